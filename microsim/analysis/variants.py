@@ -22,8 +22,7 @@ def variant(model: AnyModel, **methods: Callable[..., Any]) -> AnyModel:
     # Sharing the base's fields and __init__ tells Model that there is nothing to declare again.
     members = {"__attrs_attrs__": attrs.fields(base), "__doc__": base.__doc__, **methods}
     derived = type(base.__name__, (base,), {"__module__": base.__module__, **members})
-    values = {f.alias: getattr(model, f.name) for f in attrs.fields(base) if f.init}
-    changed: AnyModel = derived(**values)
+    changed: AnyModel = derived(**model._given())
     return changed
 
 

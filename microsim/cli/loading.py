@@ -9,6 +9,7 @@ from ..io.assignments import split_assignment, with_assignments
 from ..io.models import load_model, load_population
 from ..model.errors import InputError
 from ..model.model import AnyModel
+from ..model.settings import DISCOUNTS
 from .options import Source
 
 
@@ -34,6 +35,8 @@ def load(source: Source) -> AnyModel:
             source.parameters, names=names, layout=source.reading.layout()
         )
     for name, text in map(split_assignment, source.assignments or ()):
+        for earlier in DISCOUNTS if name == "discount" else ():
+            values.pop(earlier, None)
         values[name] = text
     return with_assignments(model, values)
 
@@ -43,7 +46,7 @@ def _with_population(
 ) -> AnyModel:
     path = Path(str(source.population))
     if not path.suffix and not path.is_file():
-        return model.with_values(population=load_population(path.name), female_share=None)
+        return model.with_values(population=load_population(path.name))
     population = microsim.read_population(
         path, life_table=life_table, layout=source.reading.layout()
     )
@@ -53,4 +56,4 @@ def _with_population(
             f"age and take only the mix of sexes, add --set start_age={model.start_age:g}.",
             stacklevel=1,
         )
-    return model.with_values(population=population, start_age=None, female_share=None)
+    return model.with_values(population=population, start_age=None)

@@ -1,12 +1,13 @@
 """The model: a disease and its programmes, as plain Python about one person."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import wraps
 from typing import Any, Generic, Self, TypeVar
 
 import attrs
 from attrs import frozen
 
+from .changes import with_consequences
 from .errors import ModelError, unknown
 from .events import Event
 from .parameters import PARAMETER, Parameter
@@ -61,9 +62,18 @@ class Model(Settings, Generic[P]):
 
         @wraps(generated)
         def checked(self: Any, /, *unnamed: Any, **values: Any) -> None:
-            generated(self, *unnamed, **_spelt_out(type(self), values))
+            if "_asked" in vars(self):  # an __init__ of the user's own has called this one
+                return generated(self, *unnamed, **values)
+            fields = [f for f in attrs.fields(type(self)) if f.init]
+            by_place = [f.alias for f in fields if not f.kw_only]
+            defaults = {f.alias: f.default for f in fields}
+            values = with_consequences(_spelt_out(type(self), values), defaults)
+            vars(self)["_asked"] = dict(zip(by_place, unnamed, strict=False)) | values
+            return generated(self, *unnamed, **values)
 
         cls.__init__ = checked  # type: ignore[method-assign, assignment]
+        if getattr(vars(cls).get("__getstate__"), "__name__", "") == "slots_getstate":
+            cls.__getstate__, cls.__setstate__ = _state_of, _restore  # type: ignore[assignment, method-assign, attr-defined]
 
     def __attrs_pre_init__(self) -> None:
         for cls in type(self).__mro__:
@@ -111,13 +121,30 @@ class Model(Settings, Generic[P]):
     def with_values(self, /, **changes: Any) -> Self:
         """A copy with these parameters or settings changed. `discount` sets both rates.
 
-        A new population brings its life table along, unless one is given too.
+        Whatever the model derives from them is derived again. A new population brings its life
+        table along, unless one is given too.
         """
-        changes = _spelt_out(type(self), changes)
-        life_table = getattr(changes.get("population"), "life_table", None)
-        if life_table is not None:
-            changes.setdefault("life_table", life_table)
-        return attrs.evolve(self, **changes)
+        cls = type(self)
+        present = {f.alias: getattr(self, f.name) for f in attrs.fields(cls) if f.init}
+        changes = with_consequences(_spelt_out(cls, changes), present)
+        kept = {name: value for name, value in self._given().items() if name not in changes}
+        changed = cls(**kept, **changes)
+        vars(changed)["_asked"] = kept | changes | changed._given()
+        return changed
+
+    def _given(self) -> dict[str, Any]:
+        """What builds this model again, oldest change first: all but what it derives itself."""
+        asked = dict(vars(self).get("_asked", {}))
+        values = {}
+        for field in attrs.fields(type(self)):
+            default: Any = field.default
+            is_factory = not getattr(default, "takes_self", True)  # it may be slow, or random
+            is_kept = is_factory or "_asked" not in vars(self)
+            if isinstance(asked.get(field.alias), Iterator):
+                asked[field.alias] = getattr(self, field.name)
+            elif field.init and is_kept and field.alias not in asked:
+                values[field.alias] = getattr(self, field.name)
+        return values | asked
 
     def with_scenario(self, *names: str) -> Self:
         """A copy with these scenarios applied, in order."""
@@ -131,6 +158,17 @@ class Model(Settings, Generic[P]):
 
 
 AnyModel = Model[Any]
+
+
+def _state_of(model: AnyModel) -> dict[str, Any]:
+    """What attrs would pickle, and the arguments too, so that a copy changes as the model does."""
+    fields = {field.name: getattr(model, field.name) for field in attrs.fields(type(model))}
+    return fields | {"_asked": model._given()}
+
+
+def _restore(model: AnyModel, state: Mapping[str, Any]) -> None:
+    for name, value in state.items():
+        object.__setattr__(model, name, value)
 
 
 def _spelt_out(model: type[AnyModel], values: dict[str, Any]) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from .errors import InputError, ModelError
 T = TypeVar("T")
 Basis = Literal["published", "assumed", "calibrated"]
 PARAMETER = "microsim.parameter"
+FIRST_VALUE = "microsim.first_value"  # declared with the distribution, if a subclass changed it
 
 
 @frozen

@@ -1,17 +1,18 @@
 """What every model has: its time, its money and its people."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
 import attrs
 from attrs import frozen
 
+from .changes import with_consequences
 from .correction import CORRECTIONS
 from .errors import InputError, ModelError, unknown
 from .life_table import LifeTable
-from .parameters import PARAMETER, is_number, parameter
+from .parameters import FIRST_VALUE, PARAMETER, is_number, parameter
 from .population import Population
 from .strategy import Strategy
 from .units import year
@@ -84,8 +85,10 @@ def redeclare_inherited(cls: type[Settings]) -> None:
     """
     inherited = attrs.fields_dict(cls)
     annotations = cls.__annotations__
+    _adopt_from_mixins(cls, inherited)
     if "discount" in vars(cls):
         _expand_discount(cls)
+    _add_consequences(cls, inherited)
     for name, value in list(vars(cls).items()):
         if name in inherited and not isinstance(value, type(attrs.field())):
             if callable(value) and not isinstance(value, type) and hasattr(value, "__get__"):
@@ -94,6 +97,31 @@ def redeclare_inherited(cls: type[Settings]) -> None:
             annotations.setdefault(name, Any)
         elif name not in annotations:
             _refuse_if_overlooked(cls, name, value)
+
+
+def _adopt_from_mixins(cls: type[Settings], inherited: Mapping[str, Any]) -> None:
+    """attrs would also ignore what a plain class among the bases assigns."""
+    for base in cls.__mro__[1:]:
+        if attrs.has(base):
+            return
+        for name, value in vars(base).items():
+            if name in (*inherited, "discount") and name not in vars(cls):
+                setattr(cls, name, value)
+
+
+def _add_consequences(cls: type[Settings], inherited: Mapping[str, Any]) -> None:
+    assigned = {
+        name: value._default if isinstance(value, type(attrs.field())) else value
+        for name, value in vars(cls).items()
+        if name in SETTINGS
+    }
+    before = {name: inherited[name].default for name in SETTINGS}
+    for name, value in with_consequences(assigned, before).items():
+        if name not in assigned:
+            is_own = name == "life_table" and assigned["population"] is not None
+            # Left empty, the table follows the population when that is changed in its turn.
+            is_brought = is_own and value is getattr(assigned["population"], "life_table", None)
+            setattr(cls, name, None if is_brought else value)
 
 
 def _expand_discount(cls: type[Settings]) -> None:
@@ -112,10 +140,17 @@ def _expand_discount(cls: type[Settings]) -> None:
 def _with_default(old: "attrs.Attribute[Any]", value: Any) -> Any:
     metadata = dict(old.metadata)
     if PARAMETER in metadata:  # the old source does not vouch for the new value
+        metadata.setdefault(FIRST_VALUE, metadata[PARAMETER].value)
         metadata[PARAMETER] = attrs.evolve(
             metadata[PARAMETER], value=value, source="", basis="assumed"
         )
-    return attrs.field(default=value, kw_only=True, validator=old.validator, metadata=metadata)
+    return attrs.field(
+        default=value,
+        kw_only=True,
+        validator=old.validator,
+        converter=old.converter,
+        metadata=metadata,
+    )
 
 
 def _refuse_if_overlooked(cls: type[Settings], name: str, value: object) -> None:

@@ -11,7 +11,7 @@ from ...engines.arrays import Floats
 from ...model.distributions import Dirichlet, Distribution, Normal
 from ...model.errors import InputError, unknown
 from ...model.model import AnyModel
-from ...model.parameters import PARAMETER, Parameter, is_number
+from ...model.parameters import FIRST_VALUE, PARAMETER, Parameter, is_number
 from ...model.spread import Fixed
 from ..draws import part_names
 from .quantiles import quantiles
@@ -72,7 +72,7 @@ def _spreads(
         name, value = parameter.name, parameter.value
         if parameter.distribution is None or value is None:
             continue
-        declared = fields[name].metadata[PARAMETER].value
+        declared = fields[name].metadata.get(FIRST_VALUE, fields[name].metadata[PARAMETER].value)
         try:
             spread = parameter.distribution.centred_on(value)
             is_stale = value != declared and spread == parameter.distribution.centred_on(declared)
