@@ -14,6 +14,7 @@ from ..engines.cohort.batch import Batch, many_draws, one_draw
 from ..model.errors import InputError, TooLargeError
 from ..model.outcomes import TOTALS
 from ..model.strategy import Strategy
+from .draw_arrays import Masks, noting_comparisons
 from .draws import Values
 
 MOST_NUMBERS = 40_000_000  # in a batch's series; with their copies, about 1 GB
@@ -34,6 +35,7 @@ class Batcher:
 
     Every batch carries two witnesses, made-up draws with each parameter at its least or greatest,
     which are also run as plain numbers. Code that lets one draw affect another gets them wrong.
+    Where the model compares parameters, draws on both sides of each comparison are witnesses too.
     """
 
     def __init__(
@@ -102,17 +104,21 @@ class Batcher:
         self, rows: Integers, names: list[str], witnesses: Values, answers: list[Batch]
     ) -> int:
         values = _joined([witnesses, self.values.take(rows)])
-        batch = many_draws(
-            Blueprint(values.model_with_arrays(names)),
-            self.strategies,
-            values.size,
-            details=self.details,
-            threads=self.threads,
-        )
+        with noting_comparisons() as masks:
+            batch = many_draws(
+                Blueprint(values.model_with_arrays(names)),
+                self.strategies,
+                values.size,
+                details=self.details,
+                threads=self.threads,
+            )
+        known = dict(enumerate(answers))
+        for row in _on_each_side(masks, list(known)):
+            known[row] = one_draw(Blueprint(values.model_at(row)), self.strategies)
         for column, means in batch.means.items():
-            for mean, answer in zip(means, answers, strict=False):
+            for row, answer in known.items():
                 plain = answer.means.get(column, np.zeros(1))
-                if not np.allclose(mean, plain, rtol=1e-9, atol=1e-12 * abs(means).max()):
+                if not np.allclose(means[row], plain, rtol=1e-9, atol=1e-12 * abs(means).max()):
                     raise ValueError("arrays gave a different answer from plain numbers")
         self.sink.keep(
             rows, {column: means[witnesses.size :] for column, means in batch.means.items()}
@@ -165,6 +171,16 @@ class Batcher:
                     self.sink.refuse(row, error)
             else:
                 self.sink.keep(alike, means if self.details else {c: means[c] for c in TOTALS})
+
+
+def _on_each_side(masks: Masks, known: list[int]) -> list[int]:
+    """Further draws, so that each comparison is seen both to hold and to fail in a plain run."""
+    rows: list[int] = []
+    for mask in masks.values():
+        for side in (mask, ~mask):
+            if not side[known + rows].any():
+                rows.append(int(side.argmax()))
+    return rows
 
 
 def _batch_size(footprint: int) -> int:

@@ -14,6 +14,7 @@ from ..model.errors import InputError, unknown
 from ..model.model import AnyModel
 from ..model.parameters import is_number
 from ..model.settings import SETTINGS
+from .draw_arrays import Draws
 
 Rows = Integers | list[int]
 
@@ -101,7 +102,7 @@ class Values:
         """The model with arrays for these names, and the first draw's values for the rest."""
         changes = {name: self._value(name, 0) for name in self.columns}
         for name in names:
-            array = np.array(self.columns[name].T, dtype=float, order="C")
+            array = np.array(self.columns[name].T, dtype=float, order="C").view(Draws)
             array.flags.writeable = False  # or `cost += extra` would change the parameter itself
             changes[name] = array if array.ndim == 1 else self._whole(name, list(array))
         return self.model.with_values(**changes)
