@@ -1,6 +1,7 @@
 """The analyses behind a report. One that does not apply to a model gives its reason instead."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 from attrs import frozen
@@ -79,14 +80,15 @@ def study(
     lives: dict[str, Any] = {"engine": result.engine, "people": result.people}
     paired: dict[str, Any] = lives | {"people": people or min(result.people or 0, USUAL_TWINS)}
 
-    def grouped(trait: str) -> Heterogeneity:
+    def grouped(trait: str | Sequence[str]) -> Heterogeneity:
         return heterogeneity(model, chosen, by=trait, **priced, **({} if result.exact else lives))
 
-    groups: list[Heterogeneity | Missing] = (
-        [_attempt(lambda: grouped(trait)) for trait in _traits(model, result)]  # noqa: B023
-        if by is None
-        else [grouped(trait) for trait in ([by] if isinstance(by, str) else by)]
-    )
+    named = [] if by is None else [by] if isinstance(by, str) else list(by)
+    groups: list[Heterogeneity | Missing] = [grouped(trait) for trait in named]
+    if by is None:
+        groups = [_attempt(partial(grouped, trait)) for trait in _traits(model, result)]
+    elif len(named) > 1:  # a group may do better that no trait shows alone
+        groups.append(_attempt(partial(grouped, named)))
     work: dict[str, Callable[[], Any]] = {
         "check": lambda: check(model, chosen, people=result.people, sample=SAMPLE, **same),
         "sensitivity": lambda: sensitivity(model, chosen, **priced),

@@ -63,6 +63,7 @@ def psa(
     )
     if own and drawn:
         notes.append(f"The table has {len(own)} parameter(s); {len(drawn)} more were drawn.")
+    notes += _joint_notes(covariance, correlation)
     table = pd.DataFrame(own | drawn, index=pd.RangeIndex(1, size + 1, name="draw"))
     if table.empty:
         raise InputError(
@@ -92,6 +93,11 @@ def psa(
         **record,
         rejected=len(outcomes.rejected),
         affected=affected,
+        matrices={
+            name: matrix
+            for name, matrix in (("covariance", covariance), ("correlation", correlation))
+            if matrix is not None
+        },
         values=table.iloc[kept],
         outcomes=outcomes.take(kept),
         dependent=dependent,
@@ -107,6 +113,15 @@ def _joint(
     shares = [columns_of(table, name.partition("[")[0]) for name in table.columns if "[" in name]
     tied = [list(map(str, matrix.columns)) for matrix in matrices if matrix is not None]
     return [list(own), *shares, *tied]
+
+
+def _joint_notes(
+    covariance: pd.DataFrame | None, correlation: pd.DataFrame | None
+) -> Iterator[str]:
+    ways = ("jointly normal, by a covariance matrix", "tied together by a correlation matrix")
+    for matrix, way in zip((covariance, correlation), ways, strict=True):
+        if matrix is not None:
+            yield f"These parameters are {way}: {', '.join(map(str, matrix.columns))}."
 
 
 def _affected(model: AnyModel, people_a_year: float | None, years: int | None) -> float | None:

@@ -52,6 +52,7 @@ class Psa(Analysis):
     _values: pd.DataFrame = field(repr=False)
     _outcomes: Outcomes = field(repr=False)
     _dependent: Sequence[Sequence[str]] = field(repr=False)  # sets of columns drawn jointly
+    _matrices: Mapping[str, pd.DataFrame] = field(repr=False)  # covariance and correlation
     _groups: Mapping[str, Sequence[str]] = field(repr=False)
     _studies: Mapping[str, Study | Sequence[Study]] = field(repr=False)
 
@@ -170,6 +171,7 @@ class Psa(Analysis):
             "information": self.information(),
             "acceptability": self.acceptability(),
             "draws": self._values.join(outcomes),
+            **{name: self._matrix(name) for name in self._matrices},
         }
 
     def to_json(self) -> dict[str, Any]:
@@ -180,11 +182,20 @@ class Psa(Analysis):
         return self._json(
             draws=self.draws,
             rejected=self.rejected,
+            **{
+                name: self._matrix(name).to_dict() if name in self._matrices else None
+                for name in ("covariance", "correlation")
+            },
             strategies=as_records(self.summary()),
             **self._worth("per_person"),
             population_values=population,
             acceptability=records(self.acceptability()),
         )
+
+    def _matrix(self, name: str) -> pd.DataFrame:
+        matrix = self._matrices[name]
+        labels = matrix.columns if isinstance(matrix.index, pd.RangeIndex) else matrix.index
+        return matrix.set_axis(labels).rename_axis("parameter")
 
     def _worth(self, column: str) -> dict[str, Any]:
         rows = records(self._information)
