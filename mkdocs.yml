@@ -65,6 +65,7 @@ nav:
       - reference.md
       - files.md
       - results.md
+      - warnings.md
       - methods.md
       - performance.md
       - architecture.md

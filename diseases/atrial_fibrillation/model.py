@@ -212,7 +212,8 @@ class AtrialFibrillation(Inputs):
             "ecg",
             Attendance(self.ecg_attendance, never=self.ecg_never, always=self.ecg_always),
             self.screen,
-            ages=[max(75, self.start_age or 0)],
+            ages=[75],
+            catch_up=True,
             invitation_cost=self.cost_invitation,
             description="handheld ECG twice a day for two weeks; at 75, or at entry if older",
         )

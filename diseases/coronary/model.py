@@ -43,7 +43,7 @@ class Coronary(Inputs):
 
     def risks(self, person: Adult) -> Risks:
         """This year's risks, worked out once for each age at entry and sex."""
-        entrant = round(person.age - person.time, 6), person.sex
+        entrant = person.entry_age, person.sex
         known, years = self._risks.get(entrant, []), int(person.time + 1e-9)
         if years >= len(known):
             course = yearly_risks(self, *entrant)

@@ -25,7 +25,7 @@ from .grouping import ATTENDANCE, Grouping, label_of, screenings_in, traits_for
 from .increments import difference
 from .patterns import Pattern
 from .reach import ever_counted
-from .run import Strategies, blueprint_of, result_of
+from .run import Strategies, blueprint_of, exact_result
 
 # Run beside the others, to see whether a pattern changes people who are never invited.
 NOTHING = Strategy("none", name="no programme")
@@ -70,7 +70,7 @@ def adherence(
         )
     varied = list(_varied(model, vary or {}))
     chains = sweep.chains(blueprint)
-    result = result_of(blueprint, (*chosen, NOTHING), totals_of(chains), wtp=wtp)
+    result = exact_result(chains, (*chosen, NOTHING), wtp=wtp)
     never = sweep.never_attenders(chains)
     others = list(_patterns(model, sweep, outreach=bool(never.any())))
     if by is not None:
@@ -92,6 +92,7 @@ def adherence(
         programmes=tuple(sweep.programmes),
         wtp=result.wtp,
         notes=notes,
+        warnings=result.warnings,
         table=pd.concat(tables, names=["pattern"]),
         never=dict(zip((s.name for s in chosen), never.tolist(), strict=True)),
     )

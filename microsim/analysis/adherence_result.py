@@ -25,6 +25,7 @@ class Adherence(Displayed):
     programmes: tuple[str, ...]
     wtp: float | None
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     _table: pd.DataFrame = field(repr=False)
     _never: Mapping[str, float] = field(repr=False)
 
@@ -121,6 +122,7 @@ class Adherence(Displayed):
             "patterns": _by_pattern(self.summary(), ["kind", "level"]),
             "outreach": _by_pattern(self.outreach(), []),
             "notes": list(self.notes),
+            "warnings": list(self.warnings),
         }
 
 

@@ -1,7 +1,6 @@
 """The cross-check: agents against compiled, life by life; compiled against the cohort."""
 
 from collections.abc import Iterator
-from itertools import zip_longest
 from typing import Any
 
 import attrs
@@ -11,25 +10,20 @@ from attrs import frozen
 from tqdm import tqdm
 
 from ..engines.blocks import simulate_totals
-from ..engines.blueprint import describe
 from ..engines.cohort.chain import Chain
 from ..engines.cohort.engine import totals_of
 from ..engines.cohort.noise import noise_of
-from ..engines.lives import Happening, Lives, Simulator, spread
+from ..engines.lives import Simulator
 from ..engines.select import checked_count, simulator_for
 from ..engines.tables.derive import derive
 from ..engines.totals import Totals
 from ..model.model import AnyModel
-from ..model.outcomes import in_order
 from .agreement import agreement
 from .display import Displayed
-from .individuals import choices_in
+from .replay import Parting, agents_beside, differences
 from .result import Agreement
-from .run import Strategies, blueprint_of, checked_size, result_of
+from .run import Strategies, blueprint_of, checked_size, exact_result
 from .setup import Setup, plain
-
-SAME_TIME = 1e-6  # years
-SAME_AMOUNT = 1e-7  # of a column's largest
 
 
 @frozen(eq=False, kw_only=True, repr=False)
@@ -45,6 +39,7 @@ class Check(Displayed):
     first_difference: str | None
     agreement: Agreement
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
     @property
     def agree(self) -> bool:
@@ -97,6 +92,7 @@ class Check(Displayed):
             "identical_lives": {"compared": self.compared, "different": self.different},
             "comparisons": [plain(attrs.asdict(c)) for c in self.agreement.comparisons],
             "notes": list(self.notes),
+            "warnings": list(self.warnings),
         }
 
 
@@ -122,28 +118,25 @@ def check(
     tables = derive(blueprint, chosen)
     chains = [Chain(table) for table in tables.values()]
     exact = totals_of(chains)
-    notes = result_of(blueprint, chosen, exact).notes
+    base = exact_result(chains, chosen, exact)
     compiled = simulator_for("compiled", blueprint, chosen, seed, tables)
     simulated = simulate_totals(compiled, people, threads, witnesses=True)
-    partings = list(
-        _replay(compiled, simulator_for("agents", blueprint, chosen, seed), simulated, sample)
-    )
-    differences = sorted(parting for parting in partings if parting is not None)
+    partings = list(_replay(compiled, agents_beside(compiled), simulated, sample))
+    different = sorted(parting for parting in partings if parting is not None)
     names = [strategy.name for strategy in chosen]
+    verdict = agreement(blueprint, names, exact, simulated, noise_of(chains, exact.columns))
     return Check(
         setup=Setup.of(model),
         people=people,
         seed=seed,
         sample=sample,
         compared=len(partings),
-        different=len(differences),
-        first_difference=differences[0][1] if differences else None,
-        agreement=agreement(blueprint, names, exact, simulated, noise_of(chains, exact.columns)),
-        notes=notes,
+        different=len(different),
+        first_difference=different[0][1] if different else None,
+        agreement=attrs.evolve(verdict, is_qualified=bool(base.warnings)),
+        notes=base.notes,
+        warnings=base.warnings,
     )
-
-
-Parting = tuple[float, str]
 
 
 def _replay(
@@ -162,56 +155,3 @@ def _replay(
         )
         for person, parting in zip(people.tolist(), differences(ours, theirs), strict=True):
             yield parting and (parting[0], f"Under {strategy.name}, person {person} {parting[1]}")
-
-
-def differences(agents: Lives, compiled: Lives) -> Iterator[Parting | None]:
-    """Compare the same people's stories, and then their outcomes."""
-    columns = in_order({*agents.columns, *compiled.columns})
-    ours, theirs = (spread(lives.values, lives.columns, columns) for lives in (agents, compiled))
-    is_off = ~(abs(ours - theirs) <= SAME_AMOUNT * abs(ours).max(axis=1, keepdims=True) + 1e-12)
-    for position, stories in enumerate(
-        zip(agents.stories or (), compiled.stories or (), strict=True)
-    ):
-        parting = _story_parting(*stories)
-        if parting is None and is_off[:, position].any():
-            row = int(
-                np.flatnonzero(is_off[:, position])[-1]
-            )  # a category says more than the total
-            parting = (
-                np.inf,
-                (
-                    f"has the same events but not the same '{columns[row]}': "
-                    f"{ours[row, position]:.8g} "
-                    f"on agents and {theirs[row, position]:.8g} on compiled."
-                ),
-            )
-        yield parting
-
-
-def _story_parting(agents: list[Happening], compiled: list[Happening]) -> Parting | None:
-    state = "entering"
-    for ours, theirs in zip_longest(agents, compiled):
-        if ours is None or theirs is None or not _is_same(ours, theirs):
-            age = min(line.age for line in (ours, theirs) if line is not None)
-            return age, (
-                f"parts at age {age:.6g} in state ({state}): agents has {_told(ours)}, "
-                f"and compiled has {_told(theirs)}."
-            )
-        state = describe(ours.attributes)
-    return None
-
-
-def _is_same(ours: Happening, theirs: Happening) -> bool:
-    is_alike = (ours.name, ours.picks, ours.attributes) == (
-        theirs.name,
-        theirs.picks,
-        theirs.attributes,
-    )
-    return is_alike and abs(ours.age - theirs.age) <= SAME_TIME
-
-
-def _told(line: Happening | None) -> str:
-    if line is None:
-        return "nothing more"
-    choices = f" [{choices_in(line)}]" if choices_in(line) else ""
-    return f"'{line.name}'{choices} at {line.age:.6g}, leading to ({describe(line.attributes)})"

@@ -10,14 +10,14 @@ import pandas as pd
 from attrs import field, frozen
 
 from ..engines.arrays import Floats
-from ..engines.cohort.engine import chains_of, entry_share, totals_of
+from ..engines.cohort.engine import chains_of, entry_share
 from ..engines.cohort.entry_paths import AT_ONCE, FIGURES, LATER, PROBABILITY, entry_paths
 from ..engines.select import checked_count
 from ..engines.tables.stand_in import Picks
 from ..model.model import AnyModel
 from .display import Displayed
 from .grouping import label_of
-from .run import Strategies, blueprint_of, result_of
+from .run import Strategies, blueprint_of, exact_result
 from .setup import Setup, plain
 
 Paths = dict[Picks, Floats]
@@ -35,6 +35,7 @@ class EntryTree(Displayed):
 
     setup: Setup
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
     _nodes: pd.DataFrame = field(repr=False)
 
     def nodes(self) -> pd.DataFrame:
@@ -61,7 +62,12 @@ class EntryTree(Displayed):
             }
             for name, nodes in self._nodes.groupby(level="strategy", sort=False)
         ]
-        about = {"engine": "cohort", "strategies": strategies, "notes": list(self.notes)}
+        about = {
+            "engine": "cohort",
+            "strategies": strategies,
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+        }
         return {**attrs.asdict(self.setup), **about}
 
 
@@ -77,7 +83,8 @@ def entry_tree(
     blueprint = blueprint_of(model)
     chosen = blueprint.strategies(strategies)
     chains = chains_of(blueprint, chosen)
-    notes = result_of(blueprint, chosen, totals_of(chains)).notes
+    base = exact_result(chains, chosen)
+    notes = base.notes
     rows = []
     for index, strategy in enumerate(chosen):
         paths: Paths = defaultdict(lambda: np.zeros(FIGURES))
@@ -88,7 +95,7 @@ def entry_tree(
     nodes = pd.DataFrame(rows).set_index("strategy")
     if not nodes["depth"].any():
         notes += ("Nothing happens by chance at entry, so the tree has no branches.",)
-    return EntryTree(setup=Setup.of(model), notes=notes, nodes=nodes)
+    return EntryTree(setup=Setup.of(model), notes=notes, warnings=base.warnings, nodes=nodes)
 
 
 def _nodes(paths: Paths, here: Picks, above: float) -> Iterator[dict[str, Any]]:

@@ -46,6 +46,7 @@ class Equity(Displayed):
     aversion: float
     groups: pd.DataFrame
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def _by_strategy(self) -> dict[str, tuple[Floats, Floats]]:
         peopled = self.groups[self.groups["share"] > 0]
@@ -129,6 +130,7 @@ class Equity(Displayed):
             "strategies": as_records(self.summary()),
             "groups": groups,
             "notes": list(self.notes),
+            "warnings": list(self.warnings),
         }
 
 
@@ -168,7 +170,13 @@ def equity(
         )
     groups = _by_group(found, wtp, opportunity_cost, baseline)
     return Equity(
-        setup=found.setup, by=found.by, wtp=wtp, aversion=aversion, groups=groups, notes=notes
+        setup=found.setup,
+        by=found.by,
+        wtp=wtp,
+        aversion=aversion,
+        groups=groups,
+        notes=notes,
+        warnings=found.warnings,
     )
 
 

@@ -68,7 +68,7 @@ class _Sources:
         if folder is not None and first not in folder:
             folder.save(first, standard)
         elif folder is not None and not are_alike(standard, folder.load(first)):
-            raise folder.refusal("its first people lived other lives than they do now")
+            raise folder.other_lives("its first people lived other lives than they do now")
         yield standard
         missing = (b for b in islice(batches(people, size), 1, None) if b not in (folder or ()))
         with closing(self._fresh(missing, first, standard, seconds)) as fresh:

@@ -66,10 +66,10 @@ def entrants_of(chains: Sequence[Chain]) -> Iterator[tuple[Attributes, float]]:
 def exact_by_group(chains: Sequence[Chain], grouping: Grouping) -> dict[Key, tuple[float, Totals]]:
     """The share and the means of each group that has anyone in it."""
     groups = _mixture(chains, grouping)
-    ticks = [chain.grid.tick for chain in chains if chain.grid.is_used]
+    ticks = [chain.grid.period for chain in chains if chain.grid.is_used]
     if not ticks:
         return groups
-    coarser = _mixture([Chain(chain.tables, coarse=True) for chain in chains], grouping)
+    coarser = _mixture([Chain(chain.tables, fineness=0.5) for chain in chains], grouping)
     return {
         key: (share, evolve(totals, coarser=coarser[key][1], grid_step=max(ticks)))
         for key, (share, totals) in groups.items()

@@ -16,7 +16,6 @@ from ..engines.lives import Attributes
 from ..engines.select import checked_count
 from ..model.attendance import TYPES, type_key
 from ..model.errors import InputError, unknown
-from ..model.person import Person
 from ..model.programmes import Screening
 from ..model.strategy import Strategy
 
@@ -58,7 +57,7 @@ def traits_for(
         name
         for name in dir(blueprint.person_type)
         if isinstance(getattr(blueprint.person_type, name), property)
-        and not (name.startswith("_") or hasattr(Person, name))
+        and not (name.startswith("_") or name in ("age", "time"))
     ]
     known = ["age", *blueprint.defaults, *properties]
     types = [key for key in map(type_key, blueprint.programmes) if key in blueprint.memory]
@@ -86,10 +85,15 @@ class _AtEntry:
 
     attributes: Mapping[str, Any]
     time: float = 0.0
+    cycle: int = 0
 
     @property
     def age(self) -> float:
         return float(self.attributes["age"])
+
+    @property
+    def entry_age(self) -> float:
+        return self.age
 
     def attendance(self, programme: str) -> str:
         return str(self.attributes[type_key(programme)])

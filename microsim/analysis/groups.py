@@ -9,7 +9,7 @@ from attrs import field, frozen
 
 from ..engines.arrays import Floats
 from ..model.outcomes import COST, QALYS
-from .display import Displayed
+from .display import Displayed, cohort_in_words
 from .grouping import in_words
 from .increments import difference
 from .result import Result
@@ -54,6 +54,7 @@ class Heterogeneity(Displayed):
     by: tuple[str, ...]
     overall: Result
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     exact: "Heterogeneity | None" = field(default=None, repr=False)
     _groups: tuple[Group, ...] = field(repr=False)
     _asked: tuple[str, ...] = field(repr=False)  # `by` as it was given
@@ -131,7 +132,7 @@ class Heterogeneity(Displayed):
         if self.wtp is None or len(self.overall.names) < 2:
             return None
         if self.exact is not None:
-            return f"{self.exact.decision()} This is from the exact cohort."
+            return f"{self.exact.decision()} This is from the {cohort_in_words(self).lower()}."
         money, traits = self.setup.currency, in_words(self.by)
         start = f"At {money}{self.wtp:,.0f} a QALY, the best single strategy is {self.best_for_all}"
         choices = self.choices()
@@ -183,6 +184,7 @@ class Heterogeneity(Displayed):
             "value_of_choosing": self.value_of_choosing,
             "decision": self.decision(),
             "notes": list(self.notes),
+            "warnings": list(self.warnings),
         }
 
     @staticmethod

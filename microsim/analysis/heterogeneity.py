@@ -7,7 +7,6 @@ from attrs import evolve
 
 from ..engines.blueprint import Blueprint
 from ..engines.cohort.chain import Chain
-from ..engines.cohort.engine import totals_of
 from ..engines.cohort.noise import noise_of
 from ..engines.lives import Attributes, Simulator
 from ..engines.select import ENGINES, Engine, simulator_for
@@ -18,11 +17,12 @@ from ..model.errors import TooLargeError, unknown
 from ..model.model import AnyModel
 from ..model.outcomes import COST, QALYS
 from ..model.strategy import Strategy
+from .caveats import collect as caveats
 from .group_totals import entrants_of, exact_by_group, noise_by_group, simulated_by_group, too_rare
 from .grouping import Grouping, Key, in_words, labels_for, traits_for
 from .groups import Group, Heterogeneity
 from .result import Result
-from .run import Strategies, blueprint_of, checked_size, result_of
+from .run import Strategies, blueprint_of, checked_size, exact_result, result_of
 
 PILOT = 2_000  # people, from whom quantiles are taken when there is no cohort
 FIXED_COSTS = (
@@ -69,7 +69,7 @@ def heterogeneity(
         )
     if chains:
         grouping = Grouping.of(blueprint, traits, entrants_of(chains), quantiles)
-        overall = result_of(blueprint, chosen, totals_of(chains), wtp=wtp)
+        overall = exact_result(chains, chosen, wtp=wtp)
         exact = _gathered(asked, grouping, overall, exact_by_group(chains, grouping))
         if engine == "cohort":
             unused = ["The cohort is exact, so the number of people changes nothing."]
@@ -80,6 +80,13 @@ def heterogeneity(
         grouping = Grouping.of(blueprint, traits, _pilot(simulator, people), quantiles)
     totals, groups = simulated_by_group(simulator, grouping, people, threads)
     overall = result_of(blueprint, chosen, totals, seed=seed, wtp=wtp)
+    if exact is None:
+        labels = (label for part in totals.occupancy for label in part.labels)
+        overall = evolve(
+            overall, warnings=caveats.of_simulation(blueprint, chosen, labels).warnings
+        )
+    else:
+        overall = evolve(overall, notes=exact.overall.notes, warnings=exact.warnings)
     shares = {key: ((each.people or 0) / people, each) for key, each in groups.items()}
     found = _gathered(asked, grouping, overall, shares)
     found = evolve(found, notes=(*found.notes, *notes))
@@ -111,6 +118,7 @@ def _gathered(
         by=grouping.traits,
         overall=overall,
         notes=notes,
+        warnings=overall.warnings,
         groups=groups,
         asked=asked,
     )

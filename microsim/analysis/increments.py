@@ -122,7 +122,7 @@ class Frontier(Displayed):
 
     def to_json(self) -> dict[str, Any]:
         """What `microsim icer --json` prints."""
-        return {"wtp": self.wtp, "strategies": as_records(self._table)}
+        return {"wtp": self.wtp, "strategies": as_records(self._table), "warnings": []}
 
 
 def icer(strategies: pd.DataFrame, *, wtp: float | None = None) -> Frontier:

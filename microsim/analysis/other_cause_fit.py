@@ -32,6 +32,7 @@ class OtherCauseFit:
     r_squared: float
     studies: pd.DataFrame = field(repr=False)
     draws: pd.DataFrame = field(repr=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def curve(self) -> OtherCauseCurve:

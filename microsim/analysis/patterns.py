@@ -99,9 +99,19 @@ def tied_to(
 
 
 @frozen(eq=False)
-class _Everyone(Attendance):
+class Everyone(Attendance):
+    """All come, whatever their type."""
+
     def _attends(self, person: Person, programme: str) -> bool:
         return True
+
+
+@frozen(eq=False)
+class Independent(Attendance):
+    """All come to each invitation at the overall rate, whatever their type."""
+
+    def _attends(self, person: Person, programme: str) -> bool:
+        return person.chance(f"attends {programme}", self.rate)
 
 
 @frozen(eq=False)
@@ -123,13 +133,22 @@ class _NeverComeOnce(Attendance):
         return not has_come
 
 
+def with_answers(
+    model: AnyModel, kind: type[Attendance], programmes: Sequence[str] | None = None
+) -> AnyModel:
+    """The same people, of the same types, answering their invitations in another way."""
+    return with_attendance(model, lambda old: kind(**attrs.asdict(old)), programmes)
+
+
 def more_attend(model: AnyModel, programmes: Sequence[str], *, outreach: bool) -> Iterator[Pattern]:
     """Never-attenders are won over, if there is `outreach`; and then everyone attends."""
-
-    def as_kind(kind: type[Attendance]) -> AnyModel:
-        return with_attendance(model, lambda old: kind(**attrs.asdict(old)), programmes)
-
     if outreach:
-        yield Pattern("never-attenders come once", OUTREACH, as_kind(_NeverComeOnce))
-        yield Pattern("never-attenders always come", OUTREACH, as_kind(_NeverComeAlways))
-    yield Pattern(EVERYONE, EVERYONE, as_kind(_Everyone))
+        yield Pattern(
+            "never-attenders come once", OUTREACH, with_answers(model, _NeverComeOnce, programmes)
+        )
+        yield Pattern(
+            "never-attenders always come",
+            OUTREACH,
+            with_answers(model, _NeverComeAlways, programmes),
+        )
+    yield Pattern(EVERYONE, EVERYONE, with_answers(model, Everyone, programmes))

@@ -72,6 +72,7 @@ class Prevalence(Displayed):
             "standardised": dict(zip(names, standardised, strict=True)) if standardised else None,
             "level": self.level,
             "notes": list(self.notes),
+            "warnings": list(self.warnings),
             "version": __version__,
         }
 

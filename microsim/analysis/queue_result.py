@@ -35,6 +35,7 @@ class Queues(Displayed):
     seed: int
     wtp: float | None
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
     _lives: pd.DataFrame = field(repr=False)
     _requests: pd.DataFrame = field(repr=False)
 
@@ -161,6 +162,7 @@ class Queues(Displayed):
                 for name, table in self.tables().items()
             },
             "notes": list(self.notes),
+            "warnings": list(self.warnings),
         }
 
     def _repr_html_(self) -> str:

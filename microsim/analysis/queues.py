@@ -13,6 +13,7 @@ from ..engines.select import checked_count
 from ..engines.tables.derive import derive
 from ..model.errors import InputError, TooLargeError, unknown
 from ..model.model import AnyModel
+from .caveats import collect as caveats
 from .increments import checked_wtp
 from .queue_result import Queues
 from .queue_work import Part, Work, each_part
@@ -77,6 +78,7 @@ def queue(
                 _refuse_if_unused(work.capacity, parts)
     lives = pd.concat([part.lives for part in parts], ignore_index=True)
     requests = pd.concat([part.requests for part in parts], ignore_index=True)
+    found = caveats.of_model(blueprint, work.strategies)
     return Queues(
         setup=Setup.of(model),
         strategies=work.strategies,
@@ -86,10 +88,11 @@ def queue(
         replications=replications,
         seed=work.seed,
         wtp=wtp,
+        warnings=found.warnings,
         notes=(
             *unused_ages(blueprint, work.strategies),
             *_changed_durations(work),
-            *_warnings(work, lives, requests),
+            *_cautions(work, lives, requests),
         ),
         lives=lives,
         requests=requests,
@@ -141,7 +144,7 @@ def _changed_durations(work: Work) -> Iterator[str]:
             )
 
 
-def _warnings(work: Work, lives: pd.DataFrame, requests: pd.DataFrame) -> Iterator[str]:
+def _cautions(work: Work, lives: pd.DataFrame, requests: pd.DataFrame) -> Iterator[str]:
     for strategy in work.strategies:
         own = requests[requests["strategy"] == strategy.name]
         changed = lives.loc[lives["strategy"] == strategy.name, "changed"].sum()

@@ -42,6 +42,7 @@ class Agreement:
 
     comparisons: tuple[Comparison, ...]
     occupancy_parting: str | None
+    is_qualified: bool = field(default=False, kw_only=True)  # by warnings, which both engines share
 
     @property
     def agree(self) -> bool:
@@ -71,10 +72,12 @@ class Agreement:
         too_few = f"too few events: needs about {needed:,} people" if needed else "too few people"
         if not judged:
             return f"No verdict, {too_few}."
-        verdict = (
-            f"The simulation agrees with the exact cohort on {len(judged)} figures (largest |z| "
-            f"{max(judged):.1f}) and on occupancy."
-        )
+        figures = f"on {len(judged)} figures (largest |z| {max(judged):.1f}) and on occupancy"
+        verdict = f"The simulation agrees with the exact cohort {figures}."
+        if self.is_qualified:
+            verdict = (
+                f"The simulation matches the cohort {figures}, but that does not lift the warnings."
+            )
         outcomes = list(dict.fromkeys(c.outcome for c in unjudged))
         some = ", ".join(outcomes[:3]) + " and more" * (len(outcomes) > 3)
         return verdict + (f" No verdict on {some}; {too_few}." if unjudged else "")
@@ -92,6 +95,7 @@ class Result(Displayed):
     seed: int | None
     wtp: float | None
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     exact: "Result | None" = field(default=None, repr=False)
     agreement: Agreement | None = field(default=None, repr=False)
     _totals: Totals = field(repr=False)
@@ -143,11 +147,12 @@ class Result(Displayed):
         if self.wtp is None or len(self.strategies) < 2:
             return None
         if self.exact is not None:
-            return f"{self.exact.decision()}"[:-1] + " (exact cohort)."
+            return f"{self.exact.decision()}"[:-1] + " (exact cohort)" * (not self.warnings) + "."
         benefit = self.summary()["delta_net_benefit"].to_numpy()
         best, second = np.argsort(-benefit, kind="stable")[:2].tolist()
         lead, names = benefit[best] - benefit[second], self.names
         start = f"At {self.setup.currency}{self.wtp:,.0f} a QALY"
+        start += ", and subject to the warnings" * bool(self.warnings)
         if lead == 0:
             return f"{start}, {names[best]} and {names[second]} are equally good."
         if self.people is not None and not lead >= NOISE * net_benefit_error(
@@ -227,6 +232,7 @@ class Result(Displayed):
             "wtp": self.wtp,
             "strategies": rows,
             "notes": list(self.notes),
+            "warnings": list(self.warnings),
         }
         if self.exact is not None and self.agreement is not None:
             found["cohort"] = self.exact.to_json()["strategies"]
@@ -241,9 +247,9 @@ class Result(Displayed):
         return table[[COST, QALYS, *sorted(increments), "icer", "status"]]
 
     def _findings(self) -> list[str | None]:
-        warnings = self.summary().get("precision", pd.Series()).items()
+        cautions = self.summary().get("precision", pd.Series()).items()
         return [
-            *(f"{name}: {words}." for name, words in warnings if words),
+            *(f"{name}: {words}." for name, words in cautions if words),
             self.agreement.verdict() if self.agreement else None,
             self.decision(),
         ]

@@ -31,9 +31,11 @@ from ..model.errors import InputError, ModelError, TooLargeError, unknown
 from ..model.model import AnyModel, Model
 from ..model.outcomes import CATEGORY, LIFE_YEARS, OUTCOME, QALYS, TOTALS
 from ..model.strategy import Strategy
+from .caveats import collect as caveats
 from .gathering import gather
 from .increments import checked_wtp
 from .precision import USUAL_CAP, Precision, check_precision
+from .replay import confirm_tables
 from .result import Result
 from .setup import Setup
 
@@ -73,26 +75,31 @@ def run(
     wtp = model.wtp if wtp is None else checked_wtp(wtp)
     if engine == "cohort":
         _refuse_for_cohort(precision=precision, executor=executor, resume=resume)
-        return result_of(blueprint, chosen, totals_of(chains_of(blueprint, chosen)), wtp=wtp)
+        return exact_result(chains_of(blueprint, chosen), chosen, wtp=wtp)
     if precision is not None:
         check_precision(precision, wtp, len(chosen))
         people = USUAL_CAP[engine] if people is None else people
     people, threads = checked_size(engine, people, threads)
     cohort = _Cohort(blueprint, chosen, needs_tables=engine == "compiled")
-    exact = result_of(blueprint, chosen, cohort.totals, wtp=wtp) if cohort.totals else None
+    exact = exact_result(cohort.chains, chosen, cohort.totals, wtp=wtp) if cohort.totals else None
     goal = None if precision is None else cohort.goal(precision, wtp or 0.0)
     simulator = simulator_for(engine, blueprint, chosen, seed, cohort.tables)
+    if engine == "compiled":
+        confirm_tables(simulator, people)
     moments = gather(simulator, people, threads, executor, resume, cohort.totals, goal)
     totals = moments.totals(engine)
     result = result_of(blueprint, chosen, totals, seed=seed, wtp=wtp)
     if exact is None:
         missing = f"There is no cohort answer to check this against. {cohort.obstacle}"
-        return evolve(result, notes=(*result.notes, missing))
+        labels = (label for part in totals.occupancy for label in part.labels)
+        found = caveats.of_simulation(blueprint, chosen, labels)
+        return evolve(result, notes=(*result.notes, *found.notes, missing), warnings=found.warnings)
     from .agreement import agreement  # it loads scipy.special, which a cohort run can do without
 
     verdict = agreement(blueprint, result.names, exact._totals, totals, cohort.noise)
     notes = exact.notes if goal is None else (*exact.notes, goal.note(moments))
-    return evolve(result, exact=exact, agreement=verdict, notes=notes)
+    verdict = evolve(verdict, is_qualified=bool(exact.warnings))
+    return evolve(result, exact=exact, agreement=verdict, notes=notes, warnings=exact.warnings)
 
 
 class _Cohort:
@@ -156,6 +163,20 @@ def checked_size(engine: str, people: int | None, threads: int | None) -> tuple[
     return checked_count("people", people, most=MOST_PEOPLE), threads
 
 
+def exact_result(
+    chains: Sequence[Chain],
+    strategies: Sequence[Strategy],
+    totals: Totals | None = None,
+    *,
+    wtp: float | None = None,
+) -> Result:
+    """The cohort's answer, with every approximation in it measured."""
+    totals = totals or totals_of(chains)
+    result = result_of(chains[0].timeline.blueprint, strategies, totals, wtp=wtp)
+    found = caveats.of_cohort(chains, strategies, totals, result.wtp)
+    return evolve(result, notes=(*result.notes, *found.notes), warnings=found.warnings)
+
+
 def result_of(
     blueprint: Blueprint,
     strategies: Sequence[Strategy],
@@ -173,11 +194,6 @@ def result_of(
         *_better_than_health(strategies, totals),
         *_unused_names(blueprint, strategies, totals),
     )
-    if totals.grid_step is not None:
-        notes += (
-            f"The cohort keeps clocks on a grid of {totals.grid_step:.4g} years. Its grid errors "
-            "are the change on halving the step to that.",
-        )
     if model.horizon == math.inf:
         totals = evolve(totals, occupancy=_while_anyone_lives(totals.occupancy))
     return Result(
@@ -195,9 +211,8 @@ def result_of(
 def unused_ages(blueprint: Blueprint, strategies: Sequence[Strategy]) -> Iterator[str]:
     timelines = [Timeline(blueprint, age) for age in blueprint.entrants]
     for strategy in strategies:
-        for name, given in strategy.schedules().items():
-            schedule = given or blueprint.programmes[name].ages
-            ages = () if schedule is None else schedule.ages
+        for name in strategy.schedules():
+            ages = {age: None for t in timelines for age in t.ages_of(strategy, name)}
             unused = [age for age in ages if not any(t.is_followed_at(age) for t in timelines)]
             if unused:
                 yield (

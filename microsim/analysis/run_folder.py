@@ -21,9 +21,11 @@ import numpy as np
 
 from ..engines.blueprint import Blueprint
 from ..engines.lives import Occupancy, Simulator
+from ..engines.parcel import OURS
 from ..engines.totals import Moments, Totals
 from ..model.errors import InputError
 from ..model.outcomes import TOTALS
+from ..version import __version__
 from .setup import Setup
 
 FORMAT = 1
@@ -39,6 +41,7 @@ class RunFolder:
         self, path: str | os.PathLike[str], simulator: Simulator, exact: Totals | None
     ) -> None:
         self.path = Path(path)
+        self._is_built_in = type(simulator.blueprint.model).__module__.partition(".")[0] in OURS
         ours = json.loads(json.dumps(_manifest(simulator, exact)))
         try:
             self.path.mkdir(parents=True, exist_ok=True)
@@ -86,11 +89,24 @@ class RunFolder:
             "or give an empty folder."
         )
 
+    def other_lives(self, evidence: str) -> InputError:
+        """The error for a run whose people no longer live as they did."""
+        if self._written_by == __version__:
+            return self.refusal(evidence)
+        return InputError(
+            f"The run in '{self.path}' cannot go on. microsim {self._written_by} began it, and "
+            f"its people lived other lives than they do in {__version__}: either a correction "
+            "applies to this model, or a table or file that it uses has changed. The folder is "
+            "left as it was. Start again in an empty one."
+        )
+
     def _checked(self, ours: Mapping[str, Any]) -> int:
         try:
             theirs = json.loads((self.path / MANIFEST).read_bytes())
             is_newer = theirs["format"] > FORMAT
-            reason = None if is_newer else next(_differences(theirs, ours), None)
+            self._written_by = str(theirs.get("version"))
+            reason = None if is_newer else next(_differences(theirs, ours, self._is_built_in), None)
+            has_other_lives = not is_newer and _has_other_answer(theirs, ours)
             block_size = 1 if is_newer else max(int(theirs["block_size"]), 1)
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             raise InputError(
@@ -100,6 +116,10 @@ class RunFolder:
             raise InputError(f"A later microsim wrote the folder '{self.path}'. Upgrade this one.")
         if reason is not None:
             raise self.refusal(reason)
+        if has_other_lives:
+            raise self.other_lives(
+                "its exact answer differs, so a table or file that the model uses has changed"
+            )
         return block_size
 
     def _write(self, name: str, write: Callable[[IO[bytes]], object]) -> None:
@@ -154,7 +174,9 @@ def _manifest(simulator: Simulator, exact: Totals | None) -> dict[str, Any]:
     }
 
 
-def _differences(theirs: Mapping[str, Any], ours: Mapping[str, Any]) -> Iterator[str]:
+def _differences(
+    theirs: Mapping[str, Any], ours: Mapping[str, Any], is_built_in: bool
+) -> Iterator[str]:
     for key in ("model", "engine", "seed", "strategies"):
         if theirs[key] != ours[key]:
             yield f"it has {key} {theirs[key]!r}, not {ours[key]!r}"
@@ -163,11 +185,18 @@ def _differences(theirs: Mapping[str, Any], ours: Mapping[str, Any]) -> Iterator
             now = ours[group].get(name, value)
             if _without_addresses(value) != _without_addresses(now):
                 yield f"it has {name} = {value}, not {now}"
-    if theirs["source"] != ours["source"]:
+    # A release may reword its own models. Their cohort and first batch show if that mattered.
+    is_reworded = is_built_in and theirs["version"] != ours["version"]
+    if theirs["source"] != ours["source"] and not is_reworded:
         yield "the model's source code has changed since"
-    is_comparable = theirs["cohort"] and ours["cohort"] and theirs["grid_step"] == ours["grid_step"]
-    if is_comparable and not np.allclose(theirs["cohort"], ours["cohort"], rtol=1e-9, atol=0):
-        yield "its exact answer differs, so a table or file that the model uses has changed"
+
+
+def _has_other_answer(theirs: Mapping[str, Any], ours: Mapping[str, Any]) -> bool:
+    """Another release may lay out the cohort's grid in another way, which changes no life."""
+    same = ("grid_step", "version") if ours["grid_step"] else ("grid_step",)
+    if not (theirs["cohort"] and ours["cohort"] and all(theirs[key] == ours[key] for key in same)):
+        return False
+    return not np.allclose(theirs["cohort"], ours["cohort"], rtol=1e-9, atol=0)
 
 
 def _without_addresses(value: Any) -> Any:

@@ -17,6 +17,7 @@ from ..model.errors import InputError, TooLargeError, unknown
 from ..model.model import AnyModel
 from ..model.outcomes import TOTALS
 from ..model.strategy import Strategy
+from .caveats import collect as caveats
 from .display import Displayed
 from .increments import as_records
 from .individuals import log_of, replay
@@ -44,6 +45,7 @@ class Trace(Displayed):
     totals: pd.DataFrame
     found: str | None = None
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def summary(self) -> pd.DataFrame:
         """One row for each thing that happened, under each strategy."""
@@ -78,7 +80,12 @@ class Trace(Displayed):
             "engine": self.engine,
             "found": self.found,
         }
-        return {**attrs.asdict(self.setup), **about, "strategies": strategies}
+        return {
+            **attrs.asdict(self.setup),
+            **about,
+            "strategies": strategies,
+            "warnings": list(self.warnings),
+        }
 
     def _brief(self) -> pd.DataFrame:
         return self.side_by_side()
@@ -122,6 +129,8 @@ def trace(
         raise InputError(
             "diagnosis and people are for a search. Say whom to find, or leave them out."
         )
+    if find is not None and len(blueprint.entrants) < len(blueprint.exact_entrants):
+        engine = "compiled"  # on which the person was found, at a pooled age
     lives = replay(model, chosen, engine, seed, [person], stories=True)
     totals = {name: life.values[: len(TOTALS), 0] for name, life in lives.items()}
     return Trace(
@@ -132,6 +141,7 @@ def trace(
         log=log_of(lives).drop(columns="person"),
         totals=pd.DataFrame.from_dict(totals, orient="index", columns=list(TOTALS)),
         found=found,
+        warnings=caveats.of_model(blueprint, chosen).warnings,
     )
 
 

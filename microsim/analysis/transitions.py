@@ -55,7 +55,7 @@ def _collapse(by_entry_age: Sequence[Tables], by: tuple[str, ...]) -> Transition
         entered = [names[state] for state in _targets(tables.entry) if state != DEAD]
         at_entry.update(entered)
         states |= dict.fromkeys(entered)
-        for source, row in zip(names, tables.rows, strict=True):
+        for source, row in zip(names[1:], tables.rows[1:], strict=True):
             for jump in row.jumps():
                 for state in _targets(jump):
                     target = None if state == DEAD else names[state]

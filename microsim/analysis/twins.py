@@ -23,6 +23,7 @@ from ..model.errors import InputError, TooLargeError, unknown
 from ..model.model import AnyModel
 from ..model.outcomes import COUNT, QALYS
 from ..model.strategy import Strategy
+from .caveats import collect as caveats
 from .display import Displayed
 from .group_totals import too_rare
 from .increments import as_records
@@ -50,6 +51,7 @@ class Twins(Displayed):
     people: int
     seed: int
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     _records: Mapping[str, Record] = field(repr=False)
     _needed: Mapping[str, int] = field(repr=False)  # people, where the mean hangs on rare events
 
@@ -97,6 +99,7 @@ class Twins(Displayed):
             **{name: getattr(self, name) for name in about},
             "strategies": rows,
             "notes": list(self.notes),
+            "warnings": list(self.warnings),
         }
 
     def _brief(self) -> pd.DataFrame:
@@ -134,6 +137,7 @@ def twins(
         sums = [a + b for a, b in zip(sums, block, strict=True)]
     records = {strategy.name: record for strategy, record in zip(chosen[1:], sums, strict=True)}
     needed = _people_needed(tables, [strategy.name for strategy in chosen], people)
+    found = caveats.of_model(blueprint, chosen)
     return Twins(
         setup=Setup.of(model),
         reference=chosen[0].name,
@@ -141,7 +145,12 @@ def twins(
         engine=engine,
         people=people,
         seed=seed,
-        notes=(*_cautions(records, needed), *[no_diagnosis(candidates)] * (column is None)),
+        warnings=found.warnings,
+        notes=(
+            *found.notes,
+            *_cautions(records, needed),
+            *[no_diagnosis(candidates)] * (column is None),
+        ),
         records=records,
         needed=needed,
     )

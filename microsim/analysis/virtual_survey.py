@@ -23,7 +23,7 @@ from ..model.person import Person
 from ..model.population import Population
 from ..model.sex import Sex
 from ..model.strategy import Strategy
-from ..model.units import INSTANT
+from ..model.units import INSTANT, years
 from .display import Displayed
 from .run import blueprint_of, run
 from .setup import Setup, plain
@@ -44,6 +44,7 @@ class VirtualSurvey(Displayed):
     engine: str
     seed: int
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
     _quotas: pd.DataFrame = field(repr=False)
     _shares: Floats = field(repr=False)  # by quota, then kind of result
 
@@ -81,7 +82,13 @@ class VirtualSurvey(Displayed):
         """The sample as plain values."""
         groups = plain(self.summary().reset_index().to_dict("records"))
         about = {"strategy": self.strategy, "engine": self.engine, "seed": self.seed}
-        return {**attrs.asdict(self.setup), **about, "groups": groups, "notes": list(self.notes)}
+        return {
+            **attrs.asdict(self.setup),
+            **about,
+            "groups": groups,
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+        }
 
 
 def virtual_survey(
@@ -130,6 +137,7 @@ def virtual_survey(
         engine=engine,
         seed=int(seed),
         notes=notes,
+        warnings=result.warnings,
         quotas=wanted,
         shares=np.array(shares),
     )
@@ -162,7 +170,8 @@ def _years_covered(model: AnyModel, age: float) -> range:
 
 
 def _living(blueprint: Blueprint, occupancy: Occupancy) -> Iterator[tuple[Person, float]]:
-    ages = Timeline(blueprint, next(iter(blueprint.entrants))).ages
+    timeline = Timeline(blueprint, next(iter(blueprint.entrants)))
+    ages = [years(timeline.entry_age + time) for time in timeline.census_times]
     for label, shares in zip(occupancy.labels, occupancy.counts, strict=True):
         if label is None:
             continue
@@ -170,7 +179,9 @@ def _living(blueprint: Blueprint, occupancy: Occupancy) -> Iterator[tuple[Person
         for name, value in (*zip(blueprint.label_names, label, strict=True), ("alive", True)):
             object.__setattr__(person, name, value)
         for step in np.flatnonzero(shares > 0):
-            now = SimpleNamespace(age=ages[step], time=ages[step] - ages[0])
+            now = SimpleNamespace(
+                age=ages[step], time=ages[step] - ages[0], entry_age=ages[0], cycle=step
+            )
             object.__setattr__(person, "_life", now)
             yield person, shares[step]
 

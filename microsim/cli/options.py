@@ -135,13 +135,15 @@ class Output:
     ] = None
 
     def emit(self, work: Callable[[], R], show: Callable[[R], None]) -> R:
-        """Do the work, then print and save its result, which has `to_json()` and `notes`."""
+        """Do the work, then print and save its result, which has JSON, notes and warnings."""
         if self.out is not None:
             from ..report.save import check_destination
 
             check_destination(self.out)  # before the work, so that none is lost
         with redirect_stdout(sys.stderr):  # a model's own print() must not spoil the JSON
             result: Any = work()
+        for warning in result.warnings:
+            print(f"Warning: {warning}\n", file=sys.stderr if self.as_json else sys.stdout)
         if self.as_json:
             print(json.dumps(result.to_json(), allow_nan=False, indent=2))
         else:

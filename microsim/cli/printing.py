@@ -8,6 +8,13 @@ from ..report.numbers import figure as figure
 from ..report.numbers import with_error as with_error
 
 
+def cohort_in_words(result: object) -> str:
+    """What to call the cohort's answer in a heading."""
+    from ..analysis import display
+
+    return display.cohort_in_words(result)
+
+
 def print_table(
     headings: Sequence[str], rows: Iterable[Sequence[object]], *, text: Sequence[int] = (0,)
 ) -> None:

@@ -3,22 +3,27 @@
 import inspect
 import math
 import typing
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from copy import copy
 from enum import Enum
-from typing import Any
+from typing import Any, Self
 
 import attrs
 
 from ..model.attendance import type_key
 from ..model.errors import InputError, ModelError, unknown
+from ..model.events import Event
 from ..model.healthy_screenee import events_of
+from ..model.matrix_entries import as_rates, foreign_period
 from ..model.model import AnyModel
 from ..model.person import CLOCK, Clock, Person
+from ..model.points import PointsInUse
 from ..model.programmes import Programme, Screening
 from ..model.slips import refuse_slips
 from ..model.strategy import Strategy
-from ..model.units import whole_steps, years
-from .entrants import Entrants, entrants
+from ..model.units import INSTANT, whole_steps, years
+from .entrants import Entrants, entrants, pooled
+from .within_step import WithinStep
 
 RESERVED = ("age", "time", "attendance", "chance", "choose", "pay", "gain", "count", "die")
 
@@ -26,17 +31,24 @@ RESERVED = ("age", "time", "attendance", "chance", "choose", "pay", "gain", "cou
 class Blueprint:
     """A model's person class, clocks, programmes and entrants, checked once."""
 
+    is_finer = False  # whether code sees times within the whole steps, so as to measure them
+    patience = 1.0  # the share of the usual limits that deriving its tables may take
+
     def __init__(self, model: AnyModel) -> None:
         refuse_slips(type(model))
         self.model = model
         self.person_type = _person_type(model)
         fields = [f for f in attrs.fields(self.person_type) if f.name not in ("alive", "_life")]
-        self.defaults: dict[str, Any] = {f.name: _default(self.person_type, f) for f in fields}
+        self.defaults = _defaults(self.person_type, fields)
         self.clocks: dict[str, Clock] = {
             f.name: f.metadata[CLOCK] for f in fields if CLOCK in f.metadata
         }
         self.programmes = _programmes(model)
-        self.events = events_of(model, self.programmes)
+        self._events = events_of(model, self.programmes)
+        # What the model's code has been seen to do, for judging the result afterwards.
+        self.converted_periods: set[float] = set()  # of matrix rows that are not just deaths
+        self.listed_states: set[Hashable] = set()  # those that tests have sensitivities for
+        self.points = PointsInUse()
         self.memory = tuple(
             dict.fromkeys(
                 key
@@ -52,7 +64,24 @@ class Blueprint:
                 raise unknown(
                     f"attribute for the clock '{name}' to follow called", clock.of, self.label_names
                 )
-        self.entrants: dict[float, Entrants] = entrants(model, fields)
+        self.exact_entrants = entrants(model, fields)
+        self.entrants = pooled(self.exact_entrants)
+
+    def with_entrants(self, by_age: dict[float, Entrants]) -> Self:
+        """The same, with these people entering."""
+        changed = copy(self)
+        changed.entrants = changed.exact_entrants = by_age
+        return changed
+
+    def events(self, person: Person) -> list[Event]:
+        """What may happen next to this person, checked."""
+        events = checked_events(self._events(person))
+        period = foreign_period(events, self.model.cycle)
+        if period is None:
+            return events
+        if len(events) > sum(event.fatal and event.unconditional for event in events):
+            self.converted_periods.add(period)
+        return as_rates(events, period, self.model.cycle, person)
 
     def strategies(self, given: Sequence[str | Strategy] | None) -> tuple[Strategy, ...]:
         """The strategies asked for, or the model's usual few, checked against its programmes."""
@@ -97,6 +126,34 @@ class Blueprint:
         """The delay that the engines use for one that model code asks for. The audit rounds it."""
         return after
 
+    def visit_time(self, time: float, horizon: float) -> float:
+        """The time since entry at which a programme that is due then acts. The audit rounds it."""
+        return time
+
+    def offered_until(self, entry_age: float, horizon: float) -> float:
+        """The time since entry from which no programme is due. The audit keeps the full model's."""
+        return horizon
+
+    def follow_up(self, entry_age: float, horizon: float) -> float:
+        """The years for which an entrant is followed. The audit shortens it."""
+        return horizon
+
+    def splits(self, entry_age: float, horizon: float) -> Iterable[float]:
+        """Further times at which code is asked again, in continuous time."""
+        return ()
+
+    def shown(self, name: str, reading: float, way: float = 0.5) -> float:
+        """What code sees of a clock, when it is this share of the `way` to its next reading."""
+        return reading
+
+    def cycles_in(self, time: float) -> int:
+        """How many of the model's cycles have passed by a time."""
+        if self.model.cycle is None:
+            raise ModelError(
+                "The model is in continuous time, so it has no cycle. Use person.time."
+            )
+        return round(time / self.model.cycle)
+
     def clock_step(self, name: str) -> float:
         """The years between one reading of a clock and the next."""
         return self.model.cycle or self.clocks[name].step or self.model.age_step
@@ -105,23 +162,39 @@ class Blueprint:
         """A value that model code assigns to a clock."""
         if value is None:
             return None
-        step = self.clock_step(name)
+        step, up_to = self.clock_step(name), self.clocks[name].up_to
         is_time = not isinstance(value, bool) and 0 <= value < math.inf
+        if is_time and up_to is not None and value >= up_to - INSTANT:
+            return years(up_to, step)
         steps = whole_steps(value, step) if is_time else None
         if steps is None:
             raise ModelError(
                 f"The clock '{name}' is set to {value}. Set it to 0 to start it, None to stop it, "
                 f"or a whole number of steps of {step:g} years."
             )
-        return years(steps * step)
+        return years(steps * step, step)
 
     def next_reading(self, name: str, reading: float | None) -> float | None:
         """What a clock reads one step later, or None if it has stopped counting."""
         up_to = self.clocks[name].up_to
-        if reading is None or (up_to is not None and reading >= up_to):
+        if reading is None or (up_to is not None and reading >= up_to - INSTANT):
             return None
         step = self.clock_step(name)
-        return years((round(reading / step) + 1) * step)
+        return years(min((round(reading / step) + 1) * step, up_to or math.inf), step)
+
+    def earlier_reading(self, name: str, reading: float) -> float:
+        """What a clock read one step before."""
+        step = self.clock_step(name)
+        return years(max(math.ceil(reading / step - 1e-7) - 1, 0) * step, step)
+
+    def step_of_clock(self, name: str, reading: float) -> tuple[float, float]:
+        """The times on a clock between which it has this reading."""
+        if isinstance(reading, WithinStep):
+            return float(reading), float(reading)
+        later = self.next_reading(name, reading)
+        if later is not None and self.model.cycle is not None:
+            later = reading + self.model.cycle  # even if the clock's cap comes first
+        return float(reading), float(later or reading)
 
 
 def show(value: Hashable) -> str:
@@ -177,14 +250,49 @@ def _checked(person_type: type[Person]) -> type[Person]:
     return person_type
 
 
-def _default(person_type: type[Person], field: "attrs.Attribute[Any]") -> Any:
-    default: Any = field.default
-    if default is attrs.NOTHING or hasattr(default, "factory") or not isinstance(default, Hashable):
+def _defaults(
+    person_type: type[Person], fields: Sequence["attrs.Attribute[Any]"]
+) -> dict[str, Any]:
+    """The attributes of a new person, after any converters and `__attrs_post_init__`."""
+
+    def plain(field: "attrs.Attribute[Any]", value: Any) -> Any:
+        if value is attrs.NOTHING or hasattr(value, "factory") or not isinstance(value, Hashable):
+            raise ModelError(
+                f"{person_type.__name__}.{field.name} needs a plain default: a boolean, enum, "
+                "number, text, tuple or None."
+            )
+        return value
+
+    for field in fields:
+        plain(field, field.default)
+    try:
+        person = person_type()
+    except AttributeError as error:
+        if error.name != "_life":
+            raise
         raise ModelError(
-            f"{person_type.__name__}.{field.name} needs a plain default: a boolean, enum, number, "
-            "text, tuple or None."
-        )
-    return default
+            f"A new {person_type.__name__} has no age, clocks or luck yet. Move what its "
+            "__attrs_post_init__ does to the model's enter()."
+        ) from None
+    return {field.name: plain(field, getattr(person, field.name)) for field in fields}
+
+
+def checked_events(events: Iterable[Event] | None) -> list[Event]:
+    """What events() gave, as a list of distinct events."""
+    if isinstance(events, Event):
+        raise ModelError("The model returns an event from events(). Write yield instead of return.")
+    listed = list(events or ())
+    for event in listed:
+        if not isinstance(event, Event):
+            raise ModelError(
+                f"The model's events() yields {event!r}, not an Event. For a treatment's events, "
+                "write yield from."
+            )
+    if len({event.name for event in listed}) < len(listed):
+        names = [event.name for event in listed]
+        twice = next(name for name in names if names.count(name) > 1)
+        raise ModelError(f"Two events are called '{twice}'. Give each its own name.")
+    return listed
 
 
 def _programmes(model: AnyModel) -> dict[str, Programme | Screening]:

@@ -1,9 +1,11 @@
 """Who enters the model, and at what age."""
 
+import math
 import typing
 from collections.abc import Callable, Hashable, Sequence
 from enum import Enum
 from functools import cache
+from itertools import groupby
 from typing import Any
 
 import attrs
@@ -17,7 +19,8 @@ from ..model.sex import Sex
 from . import streams
 from .arrays import Integers
 
-MOST_ENTRY_AGES = 150
+MOST_ENTRY_AGES = 150  # each has tables of its own; more are pooled
+LEAST_POOLS = 24
 SWITCHES = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 Pair = tuple[str, Hashable]  # an attribute's name and value
@@ -31,8 +34,11 @@ class Entrants:
     kinds: dict[Attributes, float]
 
 
+Rows = dict[float, dict[Attributes, float]]  # by age: each kind's share of everyone
+
+
 def entrants(model: AnyModel, fields: Sequence["attrs.Attribute[Any]"]) -> dict[float, Entrants]:
-    """The entrants by age, youngest first."""
+    """The entrants by their exact age, youngest first."""
     population = model.population
     if model.start_age is not None:
         if population is not None and population.attributes:
@@ -50,11 +56,8 @@ def entrants(model: AnyModel, fields: Sequence["attrs.Attribute[Any]"]) -> dict[
         return {float(model.start_age): Entrants(1.0, kinds)}
     assert population is not None
     rows = population.entrants()
-    if len(rows) > MOST_ENTRY_AGES:
-        raise InputError(
-            f"The population '{population.name}' has {len(rows):,} different ages, and the limit "
-            f"is {MOST_ENTRY_AGES}. Round its ages to whole years."
-        )
+    if model.female_share is not None:
+        rows = _with_female_share(rows, model.female_share, population.name)
     declared = {field.name: field for field in fields}
 
     @cache
@@ -73,17 +76,73 @@ def entrants(model: AnyModel, fields: Sequence["attrs.Attribute[Any]"]) -> dict[
     return by_age
 
 
+def _with_female_share(rows: Rows, wanted: float, name: str) -> Rows:
+    """Each sex keeps its own ages and attributes, and is weighted to make up its share."""
+    held = dict.fromkeys(Sex, 0.0)
+    for row in rows.values():
+        for kind, share in row.items():
+            held[Sex(str(kind[0][1]))] += share
+    factors: dict[Hashable, float] = {}
+    for sex, share in ((Sex.FEMALE, wanted), (Sex.MALE, 1 - wanted)):
+        if share and not held[sex]:
+            raise InputError(
+                f"The model's female_share is {wanted:g}, but nobody in the population '{name}' is "
+                f"{sex}. To take the population's own sexes, set female_share to None."
+            )
+        factors[sex] = share and share / held[sex]
+    weighted = {
+        age: {
+            kind: share * factor for kind, share in row.items() if (factor := factors[kind[0][1]])
+        }
+        for age, row in rows.items()
+    }
+    return {age: row for age, row in weighted.items() if row}
+
+
+def pooled(by_age: dict[float, Entrants], parts: int = 1) -> dict[float, Entrants]:
+    """Those of nearly one age as entering at their mean age, if there are too many ages to table.
+
+    No pool spans a birthday, and those who enter on one keep it. Each is cut into so many `parts`.
+    """
+    if len(by_age) <= MOST_ENTRY_AGES:
+        return by_age
+    ages = list(by_age)
+    a_year = max(LEAST_POOLS // (math.floor(ages[-1]) - math.floor(ages[0]) + 1), 1) * parts
+    pools = {}
+    for birthday, in_year in groupby(ages, math.floor):
+        members = list(in_year)
+        share = sum(by_age[age].share for age in members)
+        if members[0] == birthday and by_age[birthday].share > 0.01 * share:
+            pools[float(birthday)] = by_age[members.pop(0)]
+        for _, in_pool in groupby(members, lambda age: math.floor(age * a_year)):
+            pools |= _pool({age: by_age[age] for age in in_pool})
+    return pools
+
+
+def _pool(members: dict[float, Entrants]) -> dict[float, Entrants]:
+    share = sum(group.share for group in members.values())
+    kinds: dict[Attributes, float] = {}
+    for group in members.values():
+        for kind, within in group.kinds.items():
+            kinds[kind] = kinds.get(kind, 0.0) + within * group.share / share
+    mean = sum(age * group.share for age, group in members.items()) / share
+    return {round(mean, 6): Entrants(share, kinds)}
+
+
 def by_entry_age(
     by_age: dict[float, Entrants], seed: int, people: Integers
 ) -> dict[float, Integers]:
     """For each entry age, the positions in `people` of those who enter at it."""
     if len(by_age) == 1:
         return {age: np.arange(people.size) for age in by_age}
-    edges = np.cumsum([group.share for group in by_age.values()])[:-1]
+    ages, edges = list(by_age), np.cumsum([group.share for group in by_age.values()])[:-1]
     draws = streams.uniforms(seed, people, streams.name_key("entry", "age"))
     drawn = np.searchsorted(edges, draws, side="right")
-    groups = {age: np.flatnonzero(drawn == index) for index, age in enumerate(by_age)}
-    return {age: positions for age, positions in groups.items() if positions.size}
+    order = np.argsort(drawn, kind="stable")
+    met, firsts = np.unique(drawn[order], return_index=True)
+    return {
+        ages[k]: part for k, part in zip(met.tolist(), np.split(order, firsts[1:]), strict=True)
+    }
 
 
 def _converter(field: "attrs.Attribute[Any]") -> Callable[[Pair], Pair]:

@@ -18,7 +18,7 @@ from ..model.errors import InputError
 from ..version import __version__
 
 USER_MODULE = "microsim_user_"
-_OURS = ("microsim", "diseases", "populations")
+OURS = ("microsim", "diseases", "populations")
 _LIBRARIES = tuple(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib"))
 _LOCK = threading.Lock()
 
@@ -103,7 +103,7 @@ def _users_modules() -> Iterator[ModuleType]:
         and vars(module).get("__name__") == name
         and (name.startswith(USER_MODULE) or not file.startswith(_LIBRARIES))
         and file.endswith(".py")
-        and name.partition(".")[0] not in _OURS
+        and name.partition(".")[0] not in OURS
     }
     folders = [f.parent for n, f in files.items() if n.startswith(USER_MODULE) or n == "__main__"]
     for name, file in files.items():

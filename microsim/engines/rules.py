@@ -1,7 +1,7 @@
 """The rules that model code must keep, and the errors that all engines give when it does not."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -112,24 +112,6 @@ def check_figure(event: Event, figure: Any, *, continuous: bool) -> None:
             f"The probability of '{event.name}' is 1, which in continuous time is an infinite "
             "rate. Give a rate, or use person.schedule() for something that is certain."
         )
-
-
-def checked_events(events: Iterable[Event] | None) -> list[Event]:
-    """What events() gave, as a list of distinct events."""
-    if isinstance(events, Event):
-        raise ModelError("The model returns an event from events(). Write yield instead of return.")
-    listed = list(events or ())
-    for event in listed:
-        if not isinstance(event, Event):
-            raise ModelError(
-                f"The model's events() yields {event!r}, not an Event. For a treatment's events, "
-                "write yield from."
-            )
-    if len({event.name for event in listed}) < len(listed):
-        names = [event.name for event in listed]
-        twice = next(name for name in names if names.count(name) > 1)
-        raise ModelError(f"Two events are called '{twice}'. Give each its own name.")
-    return listed
 
 
 def check_clock(blueprint: Blueprint, event: Event, person: Any) -> None:

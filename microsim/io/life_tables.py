@@ -78,7 +78,8 @@ class FoundLifeTables(tuple[FoundLifeTable, ...]):
     """A file's tables, one a sex. Like any result, they can be saved and plotted."""
 
     __slots__ = ()
-    notes: tuple[str, ...] = ()  # the reader gives its own, as warnings
+    notes: tuple[str, ...] = ()  # the reader gives its own, through Python's warnings
+    warnings: tuple[str, ...] = ()
 
     def summary(self) -> "pd.DataFrame":
         """One row for each sex and age. Saved as CSV, it can be read as a life table."""
@@ -97,7 +98,7 @@ class FoundLifeTables(tuple[FoundLifeTable, ...]):
 
     def to_json(self) -> dict[str, Any]:
         """What `microsim life-table --json` prints."""
-        return {"tables": [table.to_json() for table in self]}
+        return {"tables": [table.to_json() for table in self], "warnings": []}
 
     def _repr_html_(self) -> str:
         return self.summary()["qx"].unstack("sex").to_html(na_rep="")

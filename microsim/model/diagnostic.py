@@ -38,6 +38,8 @@ class Test:
         A state with no sensitivity of its own is free of the disease.
         """
         sensitivity = self._sensitivity_for(truth)
+        if sensitivity is None and isinstance(self.sensitivity, dict):
+            person._life.note_states(self.sensitivity)  # one of them may be misspelt
         person.count(f"{self.name} tests")
         person.pay(self.cost, self.category)
         if sensitivity is not None:

@@ -14,7 +14,6 @@ from .parameters import is_number
 from .person import Person
 from .programmes import Programme, Screening
 from .risk_groups import RiskGroups
-from .units import years
 
 SETTING = "never_attender_mortality"
 THE_REST = "the rest"
@@ -106,6 +105,6 @@ class _SharedOut:
             NEVER if person.attendance(self.screening.name) == NEVER else THE_REST,
             age=person.age,
             sex=person.sex,
-            entry_age=years(person.age - person.time),
+            entry_age=person._life.entry_age,
         )
         return evolve(event, hazard_ratio=event.hazard_ratio * ratio)

@@ -125,6 +125,11 @@ class LifeTable:
             )
         return column[int(offset)] if offset < len(column) else column[-1]
 
+    def _edges(self, start: float, end: float) -> range:
+        """The birthdays strictly between these two ages, up to the table's last."""
+        first = math.floor(start + _BIRTHDAY_TOLERANCE) + 1
+        return range(first, min(math.ceil(end - _BIRTHDAY_TOLERANCE), self.last_age + 1))
+
     def life_expectancy(self, sex: Sex | None = None, age: int = 0) -> float:
         """Years left to live on a birthday, with deaths at mid-year.
 

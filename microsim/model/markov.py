@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from attrs import define, field, frozen
@@ -11,9 +11,10 @@ from attrs import define, field, frozen
 from .errors import ModelError, unknown
 from .events import Event
 from .model import Model
+from .parameters import is_number
 from .person import Person, becomes
 from .programmes import Programme
-from .units import year
+from .units import whole_steps, year
 
 USUAL_CARE = "none"
 CHANGEABLE = ("matrix", "state_costs", "state_utilities")
@@ -96,6 +97,24 @@ class Markov(Model[Member]):
             if state in self.dead and (leaving or earns):
                 raise ModelError(f"'{state}'{whose} is dead: no way out, no cost and no utility.")
 
+    def with_values(self, /, **changes: Any) -> Self:
+        """As for any model. A new `cycle` converts each matrix that is not given with it."""
+        old, new = self.cycle, changes.get("cycle", self.cycle)
+        if new != old and (new is None or (is_number(new) and new > 0)):
+            if "matrix" not in changes:
+                changes["matrix"] = _converted(self.matrix, old, new, self.states, "The matrix")
+            if "treatments" not in changes:
+                changes["treatments"] = {
+                    name: {
+                        key: _converted(part, old, new, self.states, f"The matrix of '{name}'")
+                        if key == "matrix"
+                        else part
+                        for key, part in arm.items()
+                    }
+                    for name, arm in self.treatments.items()
+                }
+        return super().with_values(**changes)
+
     def enter(self, person: Member) -> None:
         shares = np.eye(len(self.states))[0] if self.initial is None else self.initial
         person.state = person.choose("state", dict(zip(self.states, shares, strict=True)))
@@ -133,3 +152,36 @@ class Markov(Model[Member]):
 
     def _look_up(self, person: Member, key: str) -> Any:
         return self._arms[person.arm][key][self.states.index(person.state)]
+
+
+def _converted(
+    matrix: Sequence[Sequence[float]],
+    old: float | None,
+    new: float | None,
+    states: Sequence[str],
+    whose: str,
+) -> list[list[float]]:
+    """The matrix for another cycle, or for continuous time, that moves a cohort as this does."""
+    from scipy.linalg import expm, fractional_matrix_power, logm
+
+    given = np.array(matrix, dtype=float)
+    found: Any
+    if old is None:
+        found = expm((given - np.diag(given.sum(axis=1))) * (new or 0))
+    elif new is not None and (cycles := whole_steps(new, old)):
+        found = np.linalg.matrix_power(given, cycles)
+    elif abs(np.linalg.det(given)) < 1e-300:
+        found = np.full_like(given, np.nan)
+    else:
+        found = logm(given) / old if new is None else fractional_matrix_power(given, new / old)
+    leaving = np.where(np.eye(len(given), dtype=bool) | (abs(found) < 1e-13), 0.0, found.real)
+    if not (abs(found.imag).max() < 1e-12 and leaving.min() >= 0):
+        source, target = divmod(int(leaving.argmin()), len(leaving))
+        needed = f": '{states[source]}' to '{states[target]}' would be negative"
+        raise ModelError(
+            f"{whose} is for cycles of {old:g} years, and no matrix "
+            f"{'of rates' if new is None else f'for cycles of {new:.4g} years'} moves people as it "
+            f"does{needed if leaving.min() < 0 else ''}. Give a matrix with the new cycle."
+        )
+    staying = float(new is not None) - leaving.sum(axis=1)
+    return [list(row) for row in (leaving + np.diag(staying)).tolist()]

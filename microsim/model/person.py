@@ -1,13 +1,14 @@
 """The person: the only thing in a model that changes."""
 
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
-from typing import Any, Protocol, TypeVar
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from typing import Any, Generic, Protocol, TypeVar, cast
 
 import attrs
 from attrs import define, field, frozen
 
 from .errors import ModelError
 from .outcomes import CATEGORY, COUNT, DEFAULT_CATEGORY, OUTCOME, QALYS
+from .points import Points
 from .sex import Sex
 
 T = TypeVar("T")
@@ -23,6 +24,10 @@ class Life(Protocol):
     def age(self) -> float: ...
     @property
     def time(self) -> float: ...
+    @property
+    def entry_age(self) -> float: ...
+    @property
+    def cycle(self) -> int: ...
     def pick(self, name: str, options: Sequence[T], probabilities: Sequence[float]) -> T: ...
     def book(self, column: str, amount: float) -> None: ...
     def schedule(self, name: str, after: float, then: Handler) -> None: ...
@@ -30,9 +35,21 @@ class Life(Protocol):
     def is_scheduled(self, name: str) -> bool: ...
     def request(self, service: str, then: Handler, priority: int) -> None: ...
     def set_clock(self, name: str, value: float | None) -> float | None: ...
+    def step_of_clock(self, name: str) -> tuple[float, float]: ...
+    def note_states(self, keys: Iterable[Hashable]) -> None: ...
     def recall(self, key: str) -> Any: ...
     def remember(self, key: str, value: Hashable) -> None: ...
     def attendance(self, programme: str) -> str: ...
+
+
+class _Overridable(Generic[T]):
+    """Like a property, but a person's own attribute of the same name comes first."""
+
+    def __init__(self, read: Callable[[Any], T]) -> None:
+        self.read, self.__doc__ = read, read.__doc__
+
+    def __get__(self, person: object, owner: type | None = None) -> T:
+        return cast(T, self) if person is None else self.read(person)
 
 
 @define(eq=False)
@@ -54,7 +71,10 @@ class Person:
 
     @property
     def age(self) -> float:
-        """Age in years. In continuous time it goes up once every `Model.age_step`."""
+        """Age in years. In continuous time it is the age at entry, and then turns on birthdays.
+
+        A shorter `Model.age_step` turns it more often. A programme sees the age that it is for.
+        """
         return self._life.age
 
     @age.setter
@@ -63,8 +83,18 @@ class Person:
 
     @property
     def time(self) -> float:
-        """Years since entering the model, counted like `age`."""
+        """Years since entering the model, in whole cycles or whole `Model.age_step`s."""
         return self._life.time
+
+    @_Overridable
+    def entry_age(self) -> float:
+        """The age at which the person entered the model."""
+        return self._life.entry_age
+
+    @_Overridable
+    def cycle(self) -> int:
+        """How many whole cycles have passed since entry."""
+        return self._life.cycle
 
     def chance(self, name: str, probability: float) -> bool:
         """True with this probability. The name keys the draw, so that twins share their luck."""
@@ -74,6 +104,8 @@ class Person:
         """One of the options, given with probabilities that sum to 1."""
         if not isinstance(options, Mapping):
             raise ModelError(f"The choice '{name}' needs a dict of options and probabilities.")
+        if isinstance(options, Points):
+            options = options.in_use()
         return self._life.pick(name, tuple(options), tuple(options.values()))
 
     def pay(self, amount: float, category: str = DEFAULT_CATEGORY) -> None:
@@ -160,6 +192,7 @@ def _set_clock(person: Person, attribute: "attrs.Attribute[Any]", value: float |
 @frozen
 class _Becomes:
     changes: tuple[tuple[str, Hashable], ...]
+    types: tuple[type, ...] = field(repr=False)  # or True and 1 would make equal handlers
 
     def __call__(self, person: Person) -> None:
         for name, value in self.changes:
@@ -172,4 +205,4 @@ class _Becomes:
 
 def becomes(**changes: Hashable) -> Handler:
     """A handler that only sets attributes: `then=becomes(health=Health.SICK)`."""
-    return _Becomes(tuple(changes.items()))
+    return _Becomes(tuple(changes.items()), tuple(map(type, changes.values())))

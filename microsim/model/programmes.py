@@ -31,6 +31,7 @@ class Offer:
     description: str = field(default="", kw_only=True)
     fixed_cost: float = field(default=0.0, kw_only=True)
     cohort_size: float | None = field(default=None, kw_only=True)
+    catch_up: bool = field(default=False, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         name = self.name
@@ -56,6 +57,7 @@ class Programme(Offer):
     """Something done to everyone: `action(person)`, at entry or at each of the `ages`.
 
     A strategy may give other ages. `fixed_cost` is paid at entry, spread over `cohort_size` people.
+    With `catch_up`, those who enter after the last of the programme's own ages get it at entry.
     """
 
     action: Handler

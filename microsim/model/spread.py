@@ -10,6 +10,7 @@ import numpy as np
 from attrs import frozen
 
 from .errors import ModelError
+from .points import Points
 from .quadrature import Array, Rule
 
 
@@ -43,11 +44,12 @@ class Distribution(ABC):
         """Gaussian quadrature: `n` values, and probabilities that sum to 1.
 
         This is how a person gets a continuous trait, the same on every engine:
-        `person.choose("frailty", Gamma.from_mean(1, se=0.5).points(9))`.
+        `person.choose("frailty", Gamma.from_mean(1, se=0.5).points(9))`. A run measures what
+        having so few points does to its figures.
         """
         if not isinstance(n, int) or not 1 <= n <= 100:
             raise ModelError(f"The number of points must be a whole number, 1 to 100, not {n!r}.")
-        return dict(_points(self, n))
+        return Points(_points(self, n), self).in_use()
 
     def _rule(self, n: int) -> Rule:
         raise ModelError(f"{self} has no points. Use the distribution of a single number.")

@@ -10,8 +10,8 @@ from .errors import ModelError, unknown
 from .events import Event
 from .parameters import check_share
 from .person import CLOCK, Person
-from .units import year
-from .waits import Wait, waning
+from .units import INSTANT, year
+from .waits import Wait, mean_waning
 
 
 @frozen(eq=False)
@@ -67,7 +67,10 @@ class Treatment:
             yield Event(name, probability=self.discontinuation, per=year, then=self.stop)
 
     def effect(self, person: Person) -> float:
-        """The hazard ratio for this person now: 1 when off treatment."""
+        """The hazard ratio for this person now: 1 when off treatment.
+
+        While it wanes, it is the mean over the cycle, or over the clock's step.
+        """
         if not self.is_taken_by(person):
             return 1.0
         if self.wanes is None:
@@ -75,8 +78,14 @@ class Treatment:
         if not self._is_timed(person):
             raise ModelError(f"'{self.name}' wanes, so '{self.attribute}' must be a clock().")
         start, end = self.wanes
-        since = getattr(person, self.attribute)
-        ratio: float = waning(self.hazard_ratio, since=since, start=start, end=end)
+        up_to = getattr(attrs.fields(type(person)), self.attribute).metadata[CLOCK].up_to
+        if up_to is not None and np.any(end > up_to + INSTANT):
+            raise ModelError(
+                f"'{self.name}' wanes until {np.max(end):g} years, but the clock "
+                f"'{self.attribute}' stops at {up_to:g}. Raise its up_to."
+            )
+        since, until = person._life.step_of_clock(self.attribute)
+        ratio: float = mean_waning(self.hazard_ratio, since, until, start=start, end=end)
         return ratio
 
     def yearly_cost(self, person: Person) -> float:

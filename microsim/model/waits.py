@@ -251,6 +251,29 @@ def waning(hazard_ratio: Number, *, since: Number, start: Number, end: Number) -
     return hazard_ratio ** np.where(since >= end, 0.0, np.where(since <= start, 1.0, between))
 
 
+def mean_waning(
+    hazard_ratio: Number, since: float, until: float, *, start: Number, end: Number
+) -> Number:
+    """The mean of `waning` from one time on treatment to a later one."""
+
+    def at(time: Number) -> Number:
+        return waning(hazard_ratio, since=time, start=start, end=end)
+
+    if until <= since:
+        return at(since)
+    first, last = np.clip(start, since, until), np.clip(end, since, until)
+    with np.errstate(all="ignore"):
+        low, high = np.asarray(at(first)), np.asarray(at(last))
+        fading = np.where(
+            np.isclose(low, high), (low + high) / 2, (high - low) / np.log(high / low)
+        )
+    mean = (hazard_ratio * (first - since) + fading * (last - first) + until - last) / (
+        until - since
+    )
+    mean = np.where(first == until, hazard_ratio, np.where(last == since, 1.0, mean))
+    return mean if mean.ndim else float(mean)
+
+
 def _times(rate: Number, exposure: Number) -> Number:
     # A rate of 0 gives no hazard even in infinite time.
     return np.where(rate == 0, 0.0, rate * exposure)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ..analysis.display import cohort_in_words
 from ..analysis.increments import Frontier
 from ..analysis.result import Result
 from ..io.saved.contents import (
@@ -43,6 +44,7 @@ def as_page(result: object) -> bytes:
 
 
 def _summary(result: object, saved: SavedResult) -> Iterator[Block]:
+    yield from (Text(words, "warning") for words in saved.warnings)
     yield from (Text(words, "finding") for words in saved.findings)
     if isinstance(result, Result | Frontier):
         yield from strategy_blocks(result)
@@ -57,7 +59,7 @@ def strategy_blocks(result: Result | Frontier) -> Iterator[Block]:
     if isinstance(result, Result) and result.people is not None:
         caption = f"{result.people:,} people on {result.engine} (± standard error)"
     elif isinstance(result, Result):
-        caption = "Exact cohort" + " (± grid error)" * ("cost_grid_error" in summary)
+        caption = cohort_in_words(result) + " (± grid error)" * ("cost_grid_error" in summary)
     yield strategies_table(summary, caption)
     for name, row in summary.to_dict("index").items():
         if row.get("precision"):

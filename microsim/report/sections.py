@@ -88,20 +88,21 @@ def _key(study: Study) -> Iterator[Block]:
 def _check(study: Study) -> Iterator[Block]:
     result, check = study.result, study.check
     yield Text(
-        "One model is run in three ways: as an exact cohort, as individuals on tables derived from "
+        "One model is run in three ways: as a cohort, as individuals on tables derived from "
         "it (compiled), and as individuals on its own code (agents). Their agreement vouches for "
         "the arithmetic, not for the assumptions."
     )
     if isinstance(check, Missing):
         yield _why_not(check)
     else:
-        yield Text("No disagreement was found." if check.agree else DISAGREE, "finding")
+        passed = "No disagreement was found" + ", but the warnings stand" * bool(check.warnings)
+        yield Text(f"{passed}." if check.agree else DISAGREE, "finding")
         yield from map(Text, findings_of(check))
     if result.exact is not None:
         yield from strategy_blocks(result)
     yield _drawn(result, "occupancy", "The share of people in each state.")
     if not isinstance(check, Missing):
-        yield _drawn(check, "z", "Each simulated figure's distance from the exact one.")
+        yield _drawn(check, "z", "Each simulated figure's distance from the cohort's.")
 
 
 def _one_way(study: Study) -> Iterator[Block]:
@@ -213,7 +214,7 @@ def _groups(study: Study) -> Iterator[Block]:
 def _audit(study: Study) -> Iterator[Block]:
     yield Text(
         "Cohort models usually simplify. Here each simplification is applied to this model in "
-        "turn. Both sides are exact, so a difference is never noise."
+        "turn. Both sides are cohorts, so a difference is never noise."
     )
     if isinstance(study.audit, Missing):
         yield _why_not(study.audit)

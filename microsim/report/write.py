@@ -34,9 +34,9 @@ def write_report(
 
     It gives the answer in a sentence, with a slider for the willingness to pay; then strategies,
     the cross-check, uncertainty, who gains, the audit, and the inputs with their sources. `by`
-    names traits to show one after another; the default is up to three that vary at entry.
-    `draws` is 1,000 unless told. An analysis that does not apply is left out, with the reason on
-    the page and in the result's notes.
+    names traits to show one after another, and then crossed; the default is up to three that vary
+    at entry. `draws` is 1,000 unless told. An analysis that does not apply is left out, with the
+    reason on the page and in the result's notes.
     """
     file = checked_destination(path, [".html"])
     found = study(
@@ -52,7 +52,7 @@ def write_report(
         counting=result.setup.describe(),
         answer=answer,
         figures=attrs.asdict(answer) | {"draws": _draws(found)},
-        warnings=warnings,
+        warnings=[*result.warnings, *warnings],
         sections=sections(found),
     )
     write_whole(file, page)

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 from attrs import define, frozen
 from support import assert_close, on_every_engine, run_on
@@ -135,7 +137,8 @@ def test_a_treatments_effect_wanes(engine):
         risks=lambda p: [death(probability=0.2, hazard_ratio=drug.effect(p))],
         horizon=4,
     )
-    assert_close(run_on(engine, model), "count: death", 1 - 0.8 ** (0.25 + 0.25 + 0.5 + 1))
+    fading = (1 - 0.25) / (math.log(4) / 2)  # the integral of the ratio from 1 to 3 years
+    assert_close(run_on(engine, model), "count: death", 1 - 0.8 ** (0.25 + fading + 1))
 
 
 @on_every_engine

@@ -2,9 +2,12 @@
 
 import attrs
 
+from ...engines.blueprint import Blueprint
+from ...engines.cohort.engine import chains_of, totals_of
 from ...engines.totals import Totals
 from ...model.attendance import Attendance
 from ...model.programmes import Screening
+from ..patterns import Everyone, Independent, with_answers
 from ..variants import with_attendance
 from .subject import DoesNotApplyError, Subject
 
@@ -25,21 +28,20 @@ def _attendances(subject: Subject) -> list[Attendance]:
 
 
 def independent_attendance(subject: Subject) -> Totals:
-    """Everyone attends each invitation independently, at the programme's overall rate."""
+    """Everyone attends each invitation independently, at the overall rate of the programme, or of
+    their group where that differs. Their risks stay as they are, even if tied to their type."""
     if all(
         attrs.astuple(old) == attrs.astuple(Attendance(old.rate)) for old in _attendances(subject)
     ):
         raise DoesNotApplyError("Invitations are independent already.")
-    model = subject.model.with_values(never_attender_mortality=1.0)
-    return subject.rerun(with_attendance(model, lambda old: Attendance(old.rate)))
+    return subject.rerun(with_answers(subject.model, Independent))
 
 
 def full_attendance(subject: Subject) -> Totals:
-    """Everyone who is invited attends."""
+    """Everyone who is invited attends. Those who never did keep their own risks."""
     if all(old.rate == 1 for old in _attendances(subject)):
         raise DoesNotApplyError("Everyone attends already.")
-    model = subject.model.with_values(never_attender_mortality=1.0)
-    return subject.rerun(with_attendance(model, lambda _: Attendance(1.0)))
+    return subject.rerun(with_answers(subject.model, Everyone))
 
 
 def other_correction(subject: Subject) -> Totals:
@@ -59,5 +61,18 @@ def shorter_horizon(subject: Subject) -> Totals:
         raise DoesNotApplyError(
             f"The model follows people for no more than {subject.horizon:g} years."
         )
-    correction = model.correction if isinstance(model.correction, str) else "trapezoid"
-    return subject.rerun(model.with_values(horizon=subject.horizon, correction=correction))
+    correction = model.correction
+    if not isinstance(correction, str) and model.cycle is not None:
+        correction = (*correction[: round(subject.horizon / model.cycle)], correction[-1])
+    shorter = _NoLonger(model.with_values(horizon=subject.horizon, correction=correction))
+    shorter.horizons = {timeline.entry_age: timeline.horizon for timeline in timelines}
+    return totals_of(chains_of(shorter, subject.strategies))
+
+
+class _NoLonger(Blueprint):
+    """Those who enter late, and reach the model's last age sooner, stop there as before."""
+
+    horizons: dict[float, float]
+
+    def follow_up(self, entry_age: float, horizon: float) -> float:
+        return min(horizon, self.horizons[entry_age])

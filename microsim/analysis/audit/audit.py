@@ -9,7 +9,7 @@ import pandas as pd
 from attrs import frozen
 from tqdm import tqdm
 
-from ...engines.cohort.engine import chains_of, totals_of
+from ...engines.cohort.engine import chains_of
 from ...engines.totals import Totals
 from ...model.correction import CORRECTIONS
 from ...model.errors import InputError, unknown
@@ -17,7 +17,7 @@ from ...model.model import AnyModel
 from ..display import Displayed
 from ..increments import difference
 from ..result import Result
-from ..run import Strategies, blueprint_of, result_of
+from ..run import Strategies, blueprint_of, exact_result
 from ..setup import Setup, plain
 from . import assumptions, memory, mortality, yearly
 from .subject import DoesNotApplyError, Subject
@@ -46,6 +46,7 @@ class Audit(Displayed):
     simplified: Mapping[str, Result]
     not_applicable: Mapping[str, str]
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
     @property
     def definitions(self) -> dict[str, str]:
@@ -144,6 +145,7 @@ class Audit(Displayed):
                 for name, reason in self.not_applicable.items()
             ],
             "notes": list(self.notes),
+            "warnings": list(self.warnings),
         }
 
 
@@ -177,7 +179,7 @@ def audit(
             f"The shorter horizon must be a positive number of years, not {horizon:g}."
         )
     subject = Subject(blueprint, chosen, chains_of(blueprint, chosen), named, horizon, correction)
-    full = result_of(blueprint, chosen, totals_of(subject.chains), wtp=wtp)
+    full = exact_result(subject.chains, chosen, wtp=wtp)
     simplified, not_applicable = {}, {}
     for name, simplify in tqdm(
         SIMPLIFICATIONS.items(), "audit", disable=None, delay=0.5, leave=False
@@ -201,6 +203,7 @@ def audit(
         simplified=simplified,
         not_applicable=not_applicable,
         notes=full.notes + no_wtp,
+        warnings=full.warnings,
     )
 
 

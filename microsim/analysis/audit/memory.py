@@ -10,7 +10,7 @@ from ...engines.arrays import Floats
 from ...engines.cohort.averaging import averaged, classes_of, usage
 from ...engines.cohort.chain import Chain
 from ...engines.tables.derive import Moment, Search
-from ...engines.tables.stand_in import State
+from ...engines.tables.stand_in import LAGGING, TIMERS, State
 from ...engines.tables.tables import DEAD, Row
 from ...engines.timeline import snap
 from ...engines.totals import Totals
@@ -101,8 +101,8 @@ class _EveryReading(Search):
     """Tables in cycles, in which a state first reached late still has every reading of a clock."""
 
     def __init__(self, full: Chain, strategies: Sequence[Strategy]) -> None:
-        super().__init__(full.timeline, strategies)
-        self.places = list(self.space.clocks.values())
+        super().__init__(full.timeline, strategies, frozenset())
+        self.places = list(self.probe.stand_in.clocks)
         rows = zip(full.tables.states, full.tables.rows, strict=True)
         live = [state for state, row in rows if row.stay != DEAD]  # reached before the horizon
         self.merged = {self._parts(state)[0] for state in live}
@@ -111,7 +111,10 @@ class _EveryReading(Search):
 
     def _parts(self, state: State) -> tuple[State, State]:
         merged = tuple(v is None if p in self.places else v for p, v in enumerate(state))
-        return merged, tuple(state[place] for place in self.places)
+        return (*merged[:LAGGING], merged[TIMERS]), tuple(state[place] for place in self.places)
+
+    def _windows(self) -> frozenset[int]:
+        return frozenset()  # with no memory, there are none
 
     def _row(self, state: State, moment: Moment) -> Row:
         merged, readings = self._parts(state)

@@ -7,10 +7,10 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ...engines import rules
+from ...engines.blueprint import checked_events
 from ...engines.cohort.chain import Chain
 from ...engines.cohort.engine import entry_share, walk
-from ...engines.cohort.stages import Census
+from ...engines.cohort.stages import Census, Interval
 from ...engines.tables.series import at
 from ...engines.totals import Totals
 from ...model.by_age import ByAge
@@ -30,12 +30,13 @@ def equal_mortality(subject: Subject) -> Totals:
     means = _mean_risks(subject.chains)
 
     def events(self: AnyModel, person: Any) -> Iterator[Event]:
-        listed = rules.checked_events(base.events(self, person))
+        listed = checked_events(base.events(self, person))
         other = _other_cause(listed)
         for event in listed:
             if event is other:
-                form = "rate" if model.cycle is None else "probability"
-                changes: dict[str, Any] = {"probability": None, form: means[person.sex]}
+                changes: dict[str, Any] = {"probability": None, "rate": means[person.sex]}
+                if model.cycle is not None:  # the means are of whole cycles already
+                    changes = {"probability": means[person.sex](person.age)}
                 event = attrs.evolve(event, **changes, per=model.cycle, hazard_ratio=1.0)
             yield event
 
@@ -73,9 +74,13 @@ def _risks_by_age(chain: Chain) -> Iterator[tuple[Sex, float, Any, Any]]:
         for risk in row.risks.events:
             if risk.event is other:
                 sizes[tables.states[state][0]][state] = risk.size
+    last = -1
     for stage, cohort, _ in walk(chain, chain.offers[:1]):
-        if isinstance(stage, Census) and stage.step < timeline.steps:
+        is_start = isinstance(stage, Interval if timeline.continuous else Census)
+        step = int(chain.grid.step_of[stage.step]) if timeline.continuous else stage.step
+        if is_start and last < step < timeline.steps:
+            last = step
             shares = np.bincount(chain.table_states, cohort[:, 0], len(tables.states))
             for sex, by_state in sizes.items():
-                risks = np.array([at(size, stage.step)[0] for size in by_state.values()])
-                yield sex, float(timeline.ages[stage.step]), shares[list(by_state)], risks
+                risks = np.array([at(size, step)[0] for size in by_state.values()])
+                yield sex, float(timeline.exact_ages[step]), shares[list(by_state)], risks

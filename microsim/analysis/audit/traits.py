@@ -76,13 +76,19 @@ class _Redrawing(Search):
     """
 
     def __init__(self, full: Chain, strategies: Sequence[Strategy], mix: _Mix) -> None:
-        super().__init__(full.timeline, strategies)
+        super().__init__(full.timeline, strategies, full.tables.windows)
         self.mix = mix
 
     def _jump(
-        self, response: Response, state: State, moment: Moment, entering: bool = False
+        self,
+        response: Response,
+        state: State,
+        moment: Moment,
+        *,
+        entering: bool = False,
+        by_event: bool = False,
     ) -> Jump:
-        jump = super()._jump(response, state, moment, entering)
+        jump = super()._jump(response, state, moment, entering=entering, by_event=by_event)
         branches, targets, restarts = [], list[int](), list[int]()
         for branch in response.branches:
             arrival = jump.targets[branch.change]

@@ -1,80 +1,95 @@
 """A model in continuous time or short cycles, forced into yearly ones."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable
 from typing import Any
 
 import attrs
 
-from ...engines import rules
-from ...engines.blueprint import Blueprint
+from ...engines.blueprint import Blueprint, checked_events
 from ...engines.cohort.engine import chains_of, totals_of
 from ...engines.streams import CERTAIN
+from ...engines.timeline import Timeline
 from ...engines.totals import Totals
 from ...model.by_age import ByAge
 from ...model.events import Event
-from ...model.model import AnyModel
-from ...model.schedule import Schedule
-from ...model.strategy import Strategy
+from ...model.life_table import LifeTable
+from ...model.matrix_entries import as_rates, foreign_period
+from ...model.model import AnyModel, Model
 from ...model.units import year
 from ..variants import variant
 from .subject import DoesNotApplyError, Subject
+
+CODE = ("enter", "decision_tree", "utility", "costs", "outcomes", "programmes")
 
 
 def yearly_cycles(subject: Subject) -> Totals:
     """Cycles last a year, and hold at most one event: deaths given as probabilities come first,
     and the rest compete as rates. Visits and the horizon move to the nearest whole year from
-    entry, and delays to the nearest year, but at least one."""
+    entry, and delays to the nearest year, but at least one. Every visit still takes place."""
     model = subject.model
     if model.cycle is not None and model.cycle >= year:
         raise DoesNotApplyError("The model's cycles are no shorter than a year.")
-    base = type(model)
 
-    def events(self: AnyModel, person: Any) -> Iterator[Event]:
-        for event in rules.checked_events(base.events(self, person)):
-            yield _as_rate(event, person, model.cycle)
+    def events(_: AnyModel, person: Any) -> Iterable[Event]:
+        listed = [
+            event
+            if event.probability is None
+            else attrs.evolve(event, per=event._period(model.cycle))
+            for event in checked_events(model.events(person))
+        ]
+        if (period := foreign_period(listed, year)) is not None:
+            listed = as_rates(listed, period, year, person)
+        return map(_as_rate, listed)
 
+    # The code stays that of the model as it is, since it may work from its own cycle.
+    own = [name for name in CODE if getattr(type(model), name) is not getattr(Model, name)]
+    code: dict[str, Any] = {name: staticmethod(getattr(model, name)) for name in own}
     horizon = model.horizon
-    yearly = variant(model, events=events).with_values(
+    yearly = Model.with_values(
+        variant(model, events=events, **code),
         cycle=year,
         horizon=horizon if horizon in (None, 0, math.inf) else max(_nearest(horizon or 0), 1),
         correction=model.correction if isinstance(model.correction, str) else "trapezoid",
     )
-    strategies = [_on_whole_years(subject.blueprint, strategy) for strategy in subject.strategies]
-    return totals_of(chains_of(_WholeYears(yearly), strategies))
+    return totals_of(chains_of(_WholeYears(yearly, subject.blueprint), subject.strategies))
 
 
 def _nearest(years: float) -> int:
     return math.floor(years + 0.5 + 1e-9)
 
 
-def _as_rate(event: Event, person: Any, cycle: float | None) -> Event:
+def _as_rate(event: Event) -> Event:
     """Yearly probabilities made from monthly ones could sum past 1; rates cannot."""
-    if event.probability is None:
+    chance = event.probability
+    if chance is None or event.fatal or event.unconditional or isinstance(chance, LifeTable):
         return event
-    per = event._period(cycle)
-    if event.fatal:
-        return attrs.evolve(event, per=per, unconditional=False)
-    chance: Any = event.probability
-    chance = chance(person.age) if isinstance(chance, ByAge) else chance
-    if not isinstance(chance, int | float):
-        chance = chance.probability(person.age, person.sex)
-    rate = -math.log1p(-chance) if chance < 1 else CERTAIN
-    return attrs.evolve(event, probability=None, rate=rate, per=per, unconditional=False)
+    if isinstance(chance, ByAge):
+        rates = ByAge(dict(zip(chance.ages, map(_hazard, chance.values), strict=True)))
+        return attrs.evolve(event, probability=None, rate=rates)
+    return attrs.evolve(event, probability=None, rate=_hazard(chance))
 
 
-def _on_whole_years(blueprint: Blueprint, strategy: Strategy) -> Strategy:
-    start, parts = next(iter(blueprint.entrants)), []
-    for name, given in strategy.schedules().items():
-        schedule = given or blueprint.programmes[name].ages
-        ages = schedule and Schedule(max(start + _nearest(age - start), 0) for age in schedule.ages)
-        parts.append(name if ages is None else f"{name}@{ages}")
-    return Strategy("+".join(parts) or "none", name=strategy.name)
+def _hazard(probability: float) -> float:
+    return -math.log1p(-probability) if probability < 1 else CERTAIN
 
 
 class _WholeYears(Blueprint):
+    def __init__(self, yearly: AnyModel, full: Blueprint) -> None:
+        super().__init__(yearly)
+        self.full = full
+
     def delay(self, after: float) -> float:
         return max(_nearest(after), 1) if after > 0 else after
+
+    def visit_time(self, time: float, horizon: float) -> float:
+        return max(min(_nearest(time), horizon - 1), 0)
+
+    def offered_until(self, entry_age: float, horizon: float) -> float:
+        return Timeline(self.full, entry_age).horizon
+
+    def cycles_in(self, time: float) -> int:
+        return self.full.cycles_in(time)
 
     def checked_reading(self, name: str, value: Any) -> float | None:
         return super().checked_reading(name, value and _nearest(value))

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from ...engines.blueprint import show
 from ...engines.entrants import SWITCHES
+from ...engines.tables.stand_in import held
 from ...engines.tables.tables import Tables
 from ...model.errors import InputError, unknown
-from ...model.person import Person
 
 
 class Conditions:
@@ -23,7 +23,7 @@ class Conditions:
         self.properties = [
             name
             for name in dir(self.kind)
-            if isinstance(getattr(self.kind, name), property) and not hasattr(Person, name)
+            if isinstance(getattr(self.kind, name), property) and name not in ("age", "time")
         ]
 
     def met(self, condition: str) -> NDArray[np.bool_]:
@@ -38,7 +38,8 @@ class Conditions:
         return np.append(False, meets)
 
     def _values(self, name: str) -> list[Hashable]:
-        names, living = self.tables.names, self.tables.states[1:]
+        names = self.tables.names
+        living = [tuple(map(held, state)) for state in self.tables.states[1:]]
         if name in self.attributes:
             return [state[names.index(name)] for state in living]
         values = []

@@ -14,6 +14,7 @@ from ...engines.select import checked_count
 from ...model.errors import InputError
 from ...model.model import AnyModel
 from ...model.strategy import Strategy
+from ..caveats import collect as caveats
 from ..display import Displayed
 from ..run import blueprint_of
 from ..setup import Setup, plain
@@ -45,6 +46,7 @@ class Calibration(Displayed):
     undetermined: tuple[str, ...]
     seed: int
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
     _estimates: pd.DataFrame = field(repr=False)
     _fit: pd.DataFrame = field(repr=False)
     _draws: pd.DataFrame | None = field(repr=False)
@@ -142,6 +144,7 @@ def calibrate(
         converged=bool(best.converged),
         undetermined=tuple(undetermined),
         seed=seed,
+        warnings=caveats.of_model(blueprint_of(fitted), [chosen]).warnings,
         notes=(*(undetermined or doubts(likelihood, optima, covariance)), *misfit(best, p_value)),
         estimates=_estimates(likelihood, best.place, np.sqrt(covariance.diagonal())),
         fit=_fit(given, likelihood.at_start, predict(fitted, chosen, given)),

@@ -15,12 +15,12 @@ from ...engines.cohort.maps import Moves, SparseMap
 from ...engines.cohort.network import EVENTS
 from ...engines.cohort.stages import Census, Interval, Leap
 from ...engines.tables.tables import DEAD
-from ...engines.timeline import Timeline
+from ...engines.timeline import SAME_TIME, Timeline
 from ...model.errors import InputError
 from ...model.model import AnyModel
 from ...model.outcomes import COUNT
 from ...model.strategy import Strategy
-from ...model.units import INSTANT, whole_steps
+from ...model.units import INSTANT
 from .conditions import Conditions, known_name
 from .targets import Target, ages_of, series_of
 
@@ -85,8 +85,8 @@ def _steps(timeline: Timeline, target: Target) -> slice:
     steps = []
     for age in (first, last + 1):
         time = max(age - timeline.entry_age, 0.0)
-        step = timeline.steps if time >= timeline.horizon else whole_steps(time, timeline.length)
-        if step is None:
+        step = timeline.steps if time >= timeline.horizon - INSTANT else timeline.step_at(time)
+        if step < timeline.steps and abs(timeline.times[step] - time) > SAME_TIME:
             raise InputError(
                 f"Age {age:g}, an end of {_named(target)}, falls inside a step of the model: "
                 f"people enter at {timeline.entry_age:g}, and steps are {timeline.length:g} years."
@@ -110,8 +110,9 @@ def _follow(chain: Chain, tallies: Sequence[Tally], oldest: float) -> tuple[Floa
     assert isinstance(entry, Leap)
     cohort, _ = entry.forward(pool, np.eye(chain.size, 1, -DEAD))
     at_entry = (living @ cohort)[:, 0]
+    last_time = oldest - timeline.entry_age - INSTANT
     for stage in stages:
-        if isinstance(stage, Census) and timeline.ages[stage.step] >= oldest:
+        if isinstance(stage, Census) and timeline.census_times[stage.step] >= last_time:
             break
         if not isinstance(stage, Leap | Interval):
             continue

@@ -55,6 +55,7 @@ class Schedules(Displayed):
     draws: int | None = None
     seed: int | None = None
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     _frontier: pd.DataFrame = field(repr=False)
     _by_age: Mapping[float, pd.DataFrame] = field(repr=False)
     _acceptability: pd.DataFrame | None = field(default=None, repr=False)

@@ -10,7 +10,7 @@ from attrs import evolve
 from ...engines.arrays import Floats
 from ...engines.blueprint import Blueprint
 from ...engines.cohort.chain import Chain
-from ...engines.cohort.engine import chains_of, totals_of
+from ...engines.cohort.engine import chains_of
 from ...engines.select import checked_count
 from ...engines.timeline import Timeline
 from ...model.errors import InputError, unknown
@@ -19,7 +19,7 @@ from ...model.parameters import is_number
 from ...model.schedule import Schedule
 from ...model.strategy import Strategy
 from ..increments import FRONTIER, checked_wtp, difference, increments_table
-from ..run import blueprint_of, result_of
+from ..run import blueprint_of, exact_result
 from ..setup import Setup
 from .course import Course
 from .halves import Halves
@@ -66,7 +66,7 @@ def schedules(
     chains = chains_of(blueprint, strategies)
     search = _Search(chains, programme, max_icer)
     frontier = search.frontier(limits)
-    notes += result_of(blueprint, strategies, totals_of(chains)).notes
+    base = exact_result(chains, strategies, wtp=wtp)
     by_age = {age: search.frontier(limits, age) for age in groups}
     found = Schedules(
         setup=Setup.of(blueprint.model),
@@ -79,7 +79,8 @@ def schedules(
         cost_tolerance=float(search.tolerance[0]),
         qaly_tolerance=float(search.tolerance[1]),
         wtp=wtp,
-        notes=(*notes, *_remarks(frontier)),
+        notes=(*notes, *base.notes, *_remarks(frontier)),
+        warnings=base.warnings,
         frontier=frontier,
         by_age=by_age,
     )
@@ -92,7 +93,7 @@ class _Search:
         self.max_icer = math.inf if max_icer is None else max_icer
         self.tolerance: Floats = np.zeros(2)
         has_grid = any(chain.grid.is_used for chain in chains)
-        self.coarser = [Chain(chain.tables, coarse=True) for chain in chains if has_grid]
+        self.coarser = [Chain(chain.tables, fineness=0.5) for chain in chains if has_grid]
 
     def frontier(self, limits: Limits, now: float | None = None) -> pd.DataFrame:
         """Find the corners, then evaluate each in full. Those aged `now` have missed the rest."""

@@ -32,6 +32,7 @@ class Analysis(Displayed):
     people: int | None
     seed: int | None
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
     @property
     def names(self) -> list[str]:
@@ -47,7 +48,13 @@ class Analysis(Displayed):
         if "parameters" in findings:
             record["parameter_values"] = record.pop("parameters")
         how = {"engine": self.engine, "people": self.people, "seed": self.seed, "wtp": self.wtp}
-        return {**record, **how, **plain(findings), "notes": list(self.notes)}
+        return {
+            **record,
+            **how,
+            **plain(findings),
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+        }
 
 
 @frozen(eq=False)
@@ -62,6 +69,7 @@ class Question:
     seed: int
     threads: int | None
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()  # of the base case
     too_rare: frozenset[int] = frozenset()
 
     def evaluate(self, values: Mapping[str, ArrayLike], **options: Any) -> Outcomes:
@@ -88,6 +96,7 @@ class Question:
             "people": outcomes.people,
             "seed": None if outcomes.people is None else self.seed,
             "notes": (*self.notes, *outcomes.notes, *notes),
+            "warnings": self.warnings,
         }
 
 
@@ -111,9 +120,11 @@ def question(
     if len(chosen) < 2:
         raise InputError(f"This analysis compares strategies, but has only '{chosen[0].name}'.")
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     if engine in (None, "cohort"):
         try:
-            notes, engine = run(model, chosen, engine="cohort").notes, "cohort"
+            base = run(model, chosen, engine="cohort", wtp=wtp)
+            notes, warnings, engine = base.notes, base.warnings, "cohort"
         except TooLargeError:
             if engine is not None:
                 raise
@@ -124,7 +135,7 @@ def question(
             "the compiled or agents engine."
         )
     asked = Question(
-        model, chosen, checked_wtp(wtp), engine or "agents", people, seed, threads, notes
+        model, chosen, checked_wtp(wtp), engine or "agents", people, seed, threads, notes, warnings
     )
     return asked if engine == "cohort" else _after_a_simulation(asked)
 
@@ -151,7 +162,12 @@ def _after_a_simulation(asked: Question) -> Question:
     ]
     if base.agreement is not None and not base.agreement.agree:
         notes.append(f"In the base case: {base.agreement.verdict()}")
-    return evolve(asked, notes=tuple(notes), too_rare=frozenset(np.flatnonzero(is_rare).tolist()))
+    return evolve(
+        asked,
+        notes=tuple(notes),
+        warnings=base.warnings,
+        too_rare=frozenset(np.flatnonzero(is_rare).tolist()),
+    )
 
 
 def are_best(net_benefit: Floats) -> NDArray[np.bool_]:

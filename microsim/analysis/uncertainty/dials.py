@@ -8,12 +8,15 @@ import attrs
 import numpy as np
 from attrs import frozen
 
+from ...engines.blueprint import Blueprint
+from ...engines.select import simulator_for
+from ...engines.tables.derive import derive
 from ...model.distributions import Beta, Dirichlet
-from ...model.errors import InputError, unknown
+from ...model.errors import InputError, TooLargeError, unknown
 from ...model.model import AnyModel
 from ...model.parameters import Parameter, is_number
 from ...model.settings import DISCOUNTS
-from ..draws import part_names, parts_of
+from ..draws import Values, part_names, parts_of
 
 Ends = tuple[float, float]
 NUMERIC_SETTINGS = ("start_age", "horizon", "end_age", "cycle", "female_share")
@@ -96,7 +99,7 @@ def dials(model: AnyModel) -> dict[str, Dial]:
             found[name] = Dial(name, value, {name: value}, declared, is_whole=is_whole)
         elif parts is not None:
             shares = dict(zip(part_names(name, value), parts, strict=True))
-            has_shares = math.isclose(sum(parts), 1) and declared is not None
+            has_shares = declared is not None and _are_shares(model, declared, parts)
             for part, share in shares.items():
                 is_share = has_shares and share < 1
                 usual = shares if is_share else {part: share}
@@ -104,6 +107,31 @@ def dials(model: AnyModel) -> dict[str, Dial]:
     rates = {name: getattr(model, name) for name in DISCOUNTS}
     same = model.discount_costs if len(set(rates.values())) == 1 else None
     return found | {"discount": Dial("discount", same, rates)}
+
+
+def _are_shares(model: AnyModel, declared: Parameter, parts: Sequence[float]) -> bool:
+    """Utilities may happen to sum to 1. Shares have a Dirichlet, or a model that needs the sum."""
+    if not math.isclose(sum(parts), 1):
+        return False
+    if declared.distribution is not None:
+        return True
+    name, largest = declared.name, int(np.argmax(parts))
+    changed = Values.of(
+        model, {part_names(name, declared.value)[largest]: [0.999 * parts[largest]]}
+    )
+    try:
+        blueprint = Blueprint(changed.model_at(0))
+        strategies = blueprint.strategies(["none", *blueprint.programmes])
+        blueprint.patience = 0.1
+        try:
+            derive(blueprint, strategies)
+        except TooLargeError:
+            agents = simulator_for("agents", blueprint, strategies, seed=0)
+            for index in range(len(strategies)):
+                agents.simulate(index, np.arange(100))
+    except (ValueError, AssertionError):
+        return True
+    return False
 
 
 def chosen_dials(

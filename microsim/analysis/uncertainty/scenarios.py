@@ -90,7 +90,13 @@ def scenario_analysis(
     ]
     table: pd.DataFrame = pd.concat(tables, keys=list(questions), names=["scenario"])
     found = ScenarioAnalysis(**records[0], table=table)
-    return evolve(found, notes=(*found.notes, *notes))
+    warnings = [
+        f"In '{name}': {warning}"
+        for name, asked in questions.items()
+        for warning in asked.warnings
+        if warning not in base.warnings
+    ]
+    return evolve(found, notes=(*found.notes, *notes), warnings=(*found.warnings, *warnings))
 
 
 def _compared(asked: Question) -> tuple[pd.DataFrame, dict[str, Any]]:

@@ -9,7 +9,7 @@ import microsim
 
 from ..grouped import Programme, named_numbers
 from ..options import Output, Source, StrategyNames, Wtp
-from ..printing import figure, print_table
+from ..printing import cohort_in_words, figure, print_table
 
 HEADINGS = [
     "pattern",
@@ -59,7 +59,7 @@ def command(
 
 
 def _show(found: "microsim.Adherence") -> None:
-    print(f"{found.setup.model}. {found.setup.describe()} Exact cohort.")
+    print(f"{found.setup.model}. {found.setup.describe()} {cohort_in_words(found)}.")
     for name, table in found.summary().groupby(level="strategy", sort=False):
         print(f"\n{name} against {found.reference}")
         rows: list[list[str]] = []

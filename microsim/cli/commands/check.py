@@ -49,4 +49,5 @@ def _show(found: "microsim.Check") -> None:
         if ": " not in c.outcome or not c.agrees
     ]
     print_table(["strategy", "outcome", "cohort", "simulated", "z", ""], rows, text=(0, 1, -1))
-    print(f"\n{found.verdict()}\n{'PASS' if found.agree else 'FAIL'}")
+    passed = "PASS, subject to the warnings" if found.warnings else "PASS"
+    print(f"\n{found.verdict()}\n{passed if found.agree else 'FAIL'}")

@@ -9,7 +9,7 @@ import microsim
 from ...model.errors import InputError
 from ..grouped import By, Programme, Quantiles, grouped_by, named_numbers, traits
 from ..options import Output, Source, StrategyNames, Wtp
-from ..printing import figure, print_table
+from ..printing import cohort_in_words, figure, print_table
 
 
 def command(
@@ -61,8 +61,8 @@ def _show(found: "microsim.Equity") -> None:
     setup, summary = found.setup, found.summary()
     print(f"{setup.model}, by {grouped_by(found.by)} at entry. {setup.describe()}")
     print(
-        f"Exact cohort, in QALYs. Every {setup.currency}{found.wtp:,.0f} spent displaces one QALY "
-        f"elsewhere; Δ is against {summary.index[0]}.\n"
+        f"{cohort_in_words(found)}, in QALYs. Every {setup.currency}{found.wtp:,.0f} spent "
+        f"displaces one QALY elsewhere; Δ is against {summary.index[0]}.\n"
     )
     rows = []
     for label, group in found.groups.groupby(level=0, sort=False):

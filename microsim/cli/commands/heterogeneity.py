@@ -6,7 +6,7 @@ import microsim
 
 from ..grouped import By, Programme, Quantiles, grouped_by, traits
 from ..options import EngineName, Output, People, Seed, Source, StrategyNames, Threads, Wtp
-from ..printing import figure, print_table, with_error
+from ..printing import cohort_in_words, figure, print_table, with_error
 
 
 def command(
@@ -43,7 +43,7 @@ def command(
 def _show(found: "microsim.Heterogeneity") -> None:
     overall, table = found.overall, found.summary()
     print(f"{found.setup.model}, by {grouped_by(found.by)} at entry. {found.setup.describe()}")
-    how = "Exact cohort" + (" (± grid error)" if "cost_grid_error" in table else "")
+    how = cohort_in_words(found) + (" (± grid error)" if "cost_grid_error" in table else "")
     if overall.people is not None:
         how = (
             f"{overall.people:,} people on {overall.engine}, seed {overall.seed} (± standard error)"

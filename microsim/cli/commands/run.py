@@ -8,7 +8,7 @@ from typer import Option
 import microsim
 
 from ..options import EngineName, Output, People, Seed, Source, StrategyNames, Threads, Wtp
-from ..printing import figure, print_strategies, print_table
+from ..printing import cohort_in_words, figure, print_strategies, print_table
 
 Dask = Annotated[
     str | None,
@@ -68,7 +68,10 @@ def show(result: "microsim.Result", *, details: bool = False) -> None:
     for part in filter(None, (result, result.exact)):
         table = part.summary()
         if part.people is None:
-            print("\nExact cohort" + (" (± grid error)" if "cost_grid_error" in table else ""))
+            print(
+                f"\n{cohort_in_words(part)}"
+                + (" (± grid error)" if "cost_grid_error" in table else "")
+            )
         else:
             print(f"\n{part.people:,} people on {part.engine}, seed {part.seed} (± standard error)")
         print_strategies(table)

@@ -8,7 +8,7 @@ import microsim
 
 from ...model.errors import InputError
 from ..options import Output, Seed, Source, StrategyNames, Threads, Wtp, count
-from ..printing import figure, print_strategies, print_table, with_error
+from ..printing import cohort_in_words, figure, print_strategies, print_table, with_error
 
 Engine = Annotated[
     str | None,
@@ -89,7 +89,11 @@ def _with_ends(texts: list[str]) -> dict[str, tuple[float, ...] | None]:
 def print_heading(found: Any) -> None:
     """Say what was run, and how."""
     print(f"{found.setup.model}. {found.setup.describe()}")
-    how = "Exact cohort" if found.people is None else f"{found.people:,} people on {found.engine}"
+    how = (
+        cohort_in_words(found)
+        if found.people is None
+        else f"{found.people:,} people on {found.engine}"
+    )
     seed = "" if found.seed is None else f", seed {found.seed}"
     print(f"{how}{seed}; {found.setup.currency}{found.wtp:,.0f} a QALY.\n")
 

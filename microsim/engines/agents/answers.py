@@ -20,6 +20,11 @@ MOST_ANSWERS = 100_000  # after which no more are kept, so that memory stays fla
 Hazards = list[tuple[str, float, Event]]
 
 
+def _kinds(value: object) -> object:
+    """True equals 1, but code can tell them apart."""
+    return tuple(map(_kinds, value)) if isinstance(value, tuple) else type(value)
+
+
 class Known:
     """The answers for one kind of person, by step."""
 
@@ -37,14 +42,19 @@ class Answers:
         self.model = blueprint.model
         self.read = attrgetter(*blueprint.defaults)
         self.known: dict[Hashable, Known] = {}
-        # Without slots, a person could carry attributes that were never declared.
-        self.room = 0 if hasattr(blueprint.person_type(), "__dict__") else MOST_ANSWERS
+        # Without slots, or with a cached property, a person carries more than their attributes.
+        kind = blueprint.person_type
+        is_open = hasattr(kind(), "__dict__") or hasattr(kind, "__getattr__") or blueprint.is_finer
+        self.room = 0 if is_open else MOST_ANSWERS
 
     def about(self, life: Life) -> Known:
         """What is known of people who are as this one is now."""
+        if self.room <= 0 and not self.known:
+            return Known()
         key = (
             life.timeline.entry_age,
-            self.read(life.person),
+            values := self.read(life.person),
+            *map(_kinds, values if type(values) is tuple else ()),
             *life.memory.values(),
             tuple(life.timers),
             *[request.service for request in life.requests],

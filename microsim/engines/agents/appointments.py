@@ -13,11 +13,11 @@ if TYPE_CHECKING:
 def invitations(life: "Life", visits: Iterable[Visit]) -> Flow:
     """Deliver one programme."""
     for visit in visits:
-        yield life.moment(visit.time, VISIT + visit.order)
+        yield life.moment(visit.time, VISIT + int(visit.order))
         if life.is_over:
             return
         life.now = visit.time
-        life.act(visit.name, visit.handler, invitation=visit.key)
+        life.act(visit.name, visit.handler, invitation=visit.key, at_visit=True)
 
 
 def scheduled_actions(life: "Life", time: float) -> Flow:
@@ -28,4 +28,5 @@ def scheduled_actions(life: "Life", time: float) -> Flow:
         if not due:
             return
         life.now, handler = life.timers.pop(min(due))
+        life.follow_events.discard(min(due))
         life.act(min(due), handler)

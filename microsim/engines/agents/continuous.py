@@ -8,7 +8,7 @@ from attrs import define
 from ...model.events import AGE, TIME, Event
 from ...model.waits import Wait
 from ..timeline import snap
-from .figures import yearly_rate
+from .figures import band_edges, yearly_rate
 from .life import Life
 from .moments import AFTER_ALL_ACTIONS, PASSING_OF_TIME, Flow
 
@@ -54,7 +54,7 @@ class ContinuousHistory:
         life.origins |= {AGE: -life.timeline.entry_age, TIME: 0.0}
 
     def live(self) -> Flow:
-        """Wait for the next event, birthday or clock reading, unless an action interrupts."""
+        """Wait for the next event, step, band or clock reading, unless an action interrupts."""
         life, timeline = self.life, self.life.timeline
         yield life.moment(0.0, AFTER_ALL_ACTIONS)
         self.process = life.env.active_process
@@ -63,7 +63,7 @@ class ContinuousHistory:
             self._earn(life.earnings())
             self._replan()
             first = min(self.plans.values(), key=lambda plan: plan.due, default=None)
-            review = min([timeline.times.item(life.step + 1), *self._next_readings().values()])
+            review = min([self.steady_until, *self._next_readings().values()])
             try:
                 yield life.moment(min(first.due if first else inf, review), PASSING_OF_TIME)
             except simpy.Interrupt:
@@ -109,8 +109,11 @@ class ContinuousHistory:
 
     def _replan(self) -> None:
         life = self.life
-        current = {}
+        current, entry_age = {}, life.timeline.entry_age
+        self.steady_until = life.timeline.times.item(life.step + 1)
         for event in life.events():
+            for edge in band_edges(event, entry_age + life.now, entry_age + self.steady_until)[:1]:
+                self.steady_until = edge - entry_age
             rate = yearly_rate(life, event)
             if rate > 0:
                 origin = 0.0 if event.clock is None else life.origins[event.clock]

@@ -49,7 +49,9 @@ class CycleHistory:
         last, length, clocks = life.timeline.steps, life.timeline.length, life.blueprint.clocks
         self._look_ahead()
         for step in range(last + 1):
-            if step > self.earning_until and counts[2 * step]:
+            if life.lagging and counts[2 * step]:
+                self._value_cycle_end(2 * step)
+            elif step > self.earning_until and counts[2 * step]:
                 self._value(2 * step)
             self.side = 2 * step + 1
             if step == last > 0:
@@ -76,9 +78,31 @@ class CycleHistory:
             if event is not None:
                 life.happen(event)
                 self._look_ahead()
-                if life.is_over:
-                    break
+            if life.follow_events:
+                self._close_windows()
+            if life.is_over:
+                break
         life.end()
+
+    def _close_windows(self) -> None:
+        """Run the timers that events set and that fell due within this cycle, by name."""
+        life = self.life
+        life.is_unseen = life.step == life.timeline.steps
+        while not life.is_over:
+            pending = (name for name in life.follow_events if name in life.timers)
+            due = [name for name in pending if snap(life.timers[name][0]) <= snap(life.now)]
+            if not due:
+                break
+            life.follow_events.remove(min(due))
+            life.act(min(due), life.timers.pop(min(due))[1], follows_event=True)
+            self._look_ahead()
+        life.is_unseen = False
+
+    def _value_cycle_end(self, side: int) -> None:
+        with self.life.at_cycle_end():
+            self.known = None
+            self._value(side)
+        self.known, self.earning_until = None, -1.0
 
     def _look_ahead(self) -> None:
         """Someone alone need not wait for a time before which nothing else is due."""
@@ -170,10 +194,14 @@ class CycleHistory:
 def as_part_of_event(life: Life, action: Callable[[], object]) -> None:
     """Act after a cycle's end was valued, and value it as if the cycle's event had acted."""
     weights = life.timeline.weights[life.step][0]
-    before = life.earnings() if weights[-1] else {}
+
+    def closing() -> dict[str, float]:
+        with life.at_cycle_end():
+            return life.earnings() if weights[-1] and life.person.alive else {}
+
+    before = closing()
     action()
-    after = life.earnings() if weights[-1] and life.person.alive else {}
-    _book_change(life, before, after, weights)
+    _book_change(life, before, closing(), weights)
 
 
 def _book_change(

@@ -10,6 +10,7 @@ import simpy
 
 from ...model.events import Event
 from ...model.outcomes import CATEGORY, COST, in_order
+from ...model.points import watching_points
 from ...model.strategy import Strategy
 from .. import rules, streams
 from ..arrays import Integers
@@ -27,6 +28,7 @@ from .moments import run_until
 
 T = TypeVar("T")
 REHEARSED_PEOPLE = 10
+MOST_TIMELINES = 400  # kept at once
 
 
 class Agents:
@@ -37,13 +39,14 @@ class Agents:
     uses_threads = False
 
     def __init__(self, blueprint: Blueprint, strategies: Sequence[Strategy], seed: int) -> None:
-        self.blueprint = blueprint
+        """Having no tables, it pools nobody: everyone enters at their own exact age."""
+        self.blueprint = blueprint = blueprint.with_entrants(blueprint.exact_entrants)
         self.strategies = tuple(strategies)
         self.seed = seed
-        self.timelines = {age: Timeline(blueprint, age) for age in blueprint.entrants}
-        self._cycles = {age: Cycles(t) for age, t in self.timelines.items() if not t.continuous}
+        self._timelines: dict[float, Timeline] = {}
+        self._cycles: dict[Timeline, Cycles] = {}
+        self._visits: dict[tuple[Timeline, int], list[list[Visit]]] = {}
         self._answers = Answers(blueprint)
-        self._programmes: dict[tuple[float, int], list[list[Visit]]] = {}
         self._rehearsed: set[int] = set()
 
     def simulate(
@@ -91,20 +94,25 @@ class Agents:
     ) -> Life:
         """One life from entry to its end, with a SimPy environment to itself."""
         key = streams.person_key(self.seed, person)
-        life = kind(simpy.Environment(), self.timelines[age], key, tell=tell, services=services)
-        self.start(life, strategy)
-        run_until(life.ended)
+        life = kind(simpy.Environment(), self.timeline_at(age), key, tell=tell, services=services)
+        with watching_points(self.blueprint.points):
+            self.start(life, strategy)
+            run_until(life.ended)
         return life
 
     def start(self, life: Life, strategy: int) -> None:
         """Bring a person in, and start their natural history and their programmes."""
         timeline = life.timeline
         try:
-            life.act("enters", partial(self.blueprint.enter, age=timeline.entry_age))
+            life.act("enters", partial(self.blueprint.enter, age=timeline.entry_age), at_visit=True)
         except Exception as error:
             raise life.located(error) from None
         life.entered_as = life.attributes()
         if not life.person.alive:
+            life.acting = True
+            for visit, *_ in self._visits_by_programme(timeline, strategy):
+                if visit.is_for_all:
+                    visit.handler(life.person)
             return
         # Started first, so that the natural history sees when the first visits are due.
         for visits in self._visits_by_programme(timeline, strategy):
@@ -113,16 +121,25 @@ class Agents:
             life.spawn(ContinuousHistory(life).live())
         else:
             answers = self._answers if life.story is None or life.shares_answers else None
-            life.spawn(CycleHistory(life, self._cycles[timeline.entry_age], answers).live())
+            if timeline not in self._cycles:
+                self._cycles[timeline] = Cycles(timeline)
+            life.spawn(CycleHistory(life, self._cycles[timeline], answers).live())
+
+    def timeline_at(self, age: float) -> Timeline:
+        """The timeline of those who enter at this age."""
+        if age not in self._timelines:
+            if len(self._timelines) == MOST_TIMELINES:
+                self._timelines, self._cycles, self._visits = {}, {}, {}
+            self._timelines[age] = Timeline(self.blueprint, age)
+        return self._timelines[age]
 
     def _visits_by_programme(self, timeline: Timeline, strategy: int) -> list[list[Visit]]:
-        key = (timeline.entry_age, strategy)
-        if key not in self._programmes:
+        if (timeline, strategy) not in self._visits:
             by_name = defaultdict(list)
             for visit in timeline.visits(self.strategies[strategy]):
                 by_name[visit.name].append(visit)
-            self._programmes[key] = list(by_name.values())
-        return self._programmes[key]
+            self._visits[timeline, strategy] = list(by_name.values())
+        return self._visits[timeline, strategy]
 
     def gathered(self, people: Integers, lives: Sequence[Life]) -> Lives:
         """Finished lives, as arrays."""
@@ -142,7 +159,7 @@ class Agents:
 
 
 def _occupancy(lives: Sequence[Life]) -> Occupancy:
-    steps = max(life.timeline.steps for life in lives) + 1
+    steps = max(life.timeline.censuses for life in lives) + 1
     changes: dict[Label, list[float]] = defaultdict(lambda: [0.0] * (steps + 1))
     for life in lives:
         row = [0.0] * (steps + 1)
@@ -151,7 +168,7 @@ def _occupancy(lives: Sequence[Life]) -> Occupancy:
             row = changes[label]
             row[start] += 1
         if label is not None:  # the dead stay dead while younger entrants are followed
-            row[life.timeline.steps + 1] -= 1
+            row[life.timeline.censuses + 1] -= 1
     return Occupancy(tuple(changes), np.cumsum(list(changes.values()), axis=1)[:, :-1])
 
 

@@ -4,6 +4,8 @@ The tables work this out again, for all ages at once. Keeping the two apart is w
 cross-check find a fault in either.
 """
 
+from collections.abc import Sequence
+from itertools import pairwise
 from math import expm1, inf, log1p
 from typing import Any
 
@@ -12,10 +14,11 @@ from ...model.events import Event
 from ...model.life_table import LifeTable
 from .. import rules
 from ..streams import CERTAIN
+from ..within_step import whole_of
 from .life import Life
 
 
-def _figure(life: Life, event: Event) -> float:
+def _figure(life: Life, event: Event, age: float) -> float:
     figure: Any = event.rate if event.probability is None else event.probability
     if type(figure) is float:
         pass
@@ -23,28 +26,48 @@ def _figure(life: Life, event: Event) -> float:
         rules.check_clock(life.blueprint, event, life.person)
         figure = 1.0
     elif isinstance(figure, LifeTable):
-        figure = figure.probability(life.age, life.person.sex)
+        figure, life.read_age = figure.probability(age, life.person.sex), True
     elif isinstance(figure, ByAge):
-        figure = figure(life.age)
+        figure, life.read_age = figure(age), True
     rules.check_figure(event, figure, continuous=life.timeline.continuous)
     return float(figure)
 
 
+def band_edges(event: Event, start: float, end: float) -> Sequence[float]:
+    """The ages between these two at which the event's life table or `ByAge` changes."""
+    curve = event.rate if event.probability is None else event.probability
+    return curve._edges(start, end) if isinstance(curve, LifeTable | ByAge) else ()
+
+
 def yearly_rate(life: Life, event: Event) -> float:
     """In continuous time: the hazard, or for a wait what its hazard is multiplied by."""
-    figure = _figure(life, event)
+    figure = _figure(life, event, life.timeline.entry_age + life.now)
     if event.wait is not None:
-        return event.hazard_ratio
+        return float(event.hazard_ratio)
     if event.probability is not None:
         figure = CERTAIN if figure == 1 else -log1p(-figure)
-    return figure * event.hazard_ratio / event._period(None)
+    return float(figure * event.hazard_ratio / event._period(None))
+
+
+def _mean_figure(life: Life, event: Event, cycle: float) -> float:
+    """The figure that gives the cycle the hazard of all the bands within it."""
+    start = float(life.timeline.exact_ages[life.step])
+    edges = band_edges(event, start, start + cycle)
+    if not edges:
+        return _figure(life, event, start)
+    rate, spared = 0.0, 1.0
+    for age, end in pairwise([start, *edges, start + cycle]):
+        figure = _figure(life, event, age)
+        rate += figure * (end - age) / cycle
+        spared *= max(1 - figure, 0.0) ** ((end - age) / cycle)
+    return rate if event.probability is None else 1 - spared
 
 
 def _over_cycle(life: Life, event: Event, cycle: float) -> float:
     """The event's own probability in this cycle, or else its cumulative hazard."""
-    figure = _figure(life, event)
+    figure = _mean_figure(life, event, cycle)
     if event.wait is not None:
-        start = float(getattr(life.person, str(event.clock)))
+        start = float(whole_of(getattr(life.person, str(event.clock))))
         reached = event.wait.cumulative_hazard(start + cycle)
         added = 1e300 if reached == inf else reached - event.wait.cumulative_hazard(start)
         return float(event.hazard_ratio * added)

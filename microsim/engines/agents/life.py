@@ -1,8 +1,9 @@
 """One person's life: what their methods call, and the running of handlers."""
 
 from collections import defaultdict
-from collections.abc import Callable, Generator, Hashable, Sequence
-from math import ceil, exp
+from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from math import exp
 from typing import Any, Protocol, TypeVar
 
 import simpy
@@ -11,10 +12,11 @@ from ...model.errors import ModelError
 from ...model.events import Event
 from ...model.outcomes import COUNT, LIFE_YEARS, OUTCOME, QALYS
 from ...model.person import Handler, Person
-from ...model.units import INSTANT
+from ...model.units import INSTANT, years
 from .. import rules
 from ..lives import Attributes, Happening, Label
 from ..timeline import Timeline
+from ..within_step import WithinStep, whole_of
 from .appointments import scheduled_actions
 from .luck import Luck, Repeats
 from .moments import Flow, Moment
@@ -65,10 +67,12 @@ class Life:
         self.origins: dict[str, float] = {}  # when each running clock read 0
         self.memory: dict[str, Hashable] = dict.fromkeys(self.blueprint.memory)
         self.timers: dict[str, tuple[float, Handler]] = {}
+        self.follow_events: set[str] = set()  # the timers that are due within a cycle
+        self.lagging: set[str] = set()  # the clocks that an action started and that still tick
         self.requests: list[Request] = []  # those still waiting
         self.events_met = 0
         self.entered_as: Attributes = None
-        self.acting = False
+        self.acting = self.at_visit = self.is_unseen = False
         self.read_age = False
         self.person: Person = self.blueprint.person_type()
         object.__setattr__(self.person, "_life", self)
@@ -89,7 +93,7 @@ class Life:
 
     def located(self, error: Exception) -> Exception:
         """An error from model code, with this person's age and state."""
-        return rules.located(error, self.age, self.attributes())
+        return rules.located(error, self._now()[0], self.attributes())
 
     def attributes(self) -> Attributes:
         """The person's attributes and memory now, or None if dead."""
@@ -107,7 +111,7 @@ class Life:
 
     def events(self) -> list[Event]:
         """What may happen next."""
-        return rules.checked_events(self.blueprint.events(self.person))
+        return self.blueprint.events(self.person)
 
     def earnings(self) -> dict[str, float]:
         """The person's amounts a year, by column."""
@@ -119,7 +123,20 @@ class Life:
         for column, amount in amounts.items():
             if type(amount) is not int:
                 rules.check_amount(column, amount)
-        return amounts
+        return {c: float(x) for c, x in amounts.items()} if self.blueprint.is_finer else amounts
+
+    @contextmanager
+    def at_cycle_end(self) -> Iterator[None]:
+        """Show the person as in the cycle just ended, before the clocks of actions ticked."""
+        readings = {name: getattr(self.person, name) for name in self.lagging}
+        for name, reading in readings.items():
+            self._show(name, self.blueprint.earlier_reading(name, whole_of(reading)))
+        yield
+        for name, reading in readings.items():
+            object.__setattr__(self.person, name, reading)
+
+    def _show(self, clock: str, reading: float) -> None:
+        object.__setattr__(self.person, clock, self.blueprint.shown(clock, reading))
 
     def happen(self, event: Event) -> None:
         """An event fires."""
@@ -135,7 +152,7 @@ class Life:
                 person.die()
             return result
 
-        self.act(event.name, handler, is_event=True)
+        self.act(event.name, handler, is_event=True, follows_event=True)
 
     def act(
         self,
@@ -145,10 +162,13 @@ class Life:
         invitation: int = 0,
         repeats: Repeats | None = None,
         is_event: bool = False,
+        follows_event: bool = False,
+        at_visit: bool = False,
     ) -> object:
         """Run a handler now, record what it did, and return what it returned."""
         person, clocks = self.person, self.blueprint.clocks
         self.invitation, self.is_event, self._choices = invitation, is_event, 0
+        self.follows_event, self.at_visit = follows_event and self.timeline.tracks_windows, at_visit
         self.repeats = defaultdict(int) if invitation and repeats is None else repeats
         if self.story is not None:
             self._picks: list[tuple[str, Hashable]] = []
@@ -164,8 +184,12 @@ class Life:
             )
         if clocks:
             self._restart_clocks()
-        self.acting = False
-        self._record(name)
+        self.acting = self.at_visit = False
+        for clock in clocks if self.blueprint.is_finer else ():
+            if not isinstance(reading := getattr(person, clock), WithinStep | None):
+                self._show(clock, reading)
+        if not self.is_unseen:
+            self._record(name)
         if self.on_change is not None:
             self.on_change()
         if not person.alive:
@@ -182,7 +206,7 @@ class Life:
     def _record(self, name: str) -> None:
         timeline, person, step = self.timeline, self.person, self.step
         if timeline.continuous:
-            step = min(ceil((self.now - INSTANT) / timeline.length), timeline.steps)
+            step = timeline.census_from(self.now)
         names = self.blueprint.label_names
         label = tuple([getattr(person, n) for n in names]) if person.alive else None
         self.labels.append((step, label))
@@ -197,15 +221,32 @@ class Life:
         if not self.acting:
             raise rules.only_describes(f"{what} '{name}'")
 
+    def _now(self) -> tuple[float, float]:
+        self.read_age = True
+        timeline = self.timeline
+        if self.at_visit and timeline.continuous:
+            return years(timeline.entry_age + self.now, timeline.length), years(
+                self.now, timeline.length
+            )
+        if self.blueprint.is_finer and timeline.continuous:
+            return timeline.seen_within(self.step)
+        return timeline.ages[self.step], timeline.elapsed[self.step]
+
     @property
     def age(self) -> float:
-        self.read_age = True
-        return self.timeline.ages[self.step]
+        return self._now()[0]
 
     @property
     def time(self) -> float:
-        self.read_age = True
-        return self.timeline.elapsed[self.step]
+        return self._now()[1]
+
+    @property
+    def entry_age(self) -> float:
+        return self.timeline.exact_ages[0]
+
+    @property
+    def cycle(self) -> int:
+        return self.blueprint.cycles_in(self.time)
 
     def pick(self, name: str, options: Sequence[T], probabilities: Sequence[float]) -> T:
         self.require_action("draws", name)
@@ -222,6 +263,8 @@ class Life:
         self.require_action("books", column)
         if type(amount) is not int:
             rules.check_amount(column, amount)
+        if self.is_unseen:
+            return
         timeline = self.timeline
         way = timeline.discounting(column)
         if timeline.continuous:
@@ -229,13 +272,14 @@ class Life:
         else:
             discount = timeline.event_discount if self.is_event else timeline.discount
             worth = discount.item(self.step, way)
-        self.totals[column] += amount * worth
+        self.totals[column] += float(amount) * worth
         if self.story is not None:
             self._booked[column] += amount
 
     def schedule(self, name: str, after: float, then: Handler) -> None:
         self.require_action("schedules", name)
         self.timers.pop(name, None)
+        (self.follow_events.add if self.follows_event else self.follow_events.discard)(name)
         delay = self.timeline.checked_delay(name, after)
         if delay > INSTANT:
             self.timers[name] = (self.now + delay, then)
@@ -254,7 +298,7 @@ class Life:
 
     def request(self, service: str, then: Handler, priority: int) -> None:
         self.require_action("requests", service)
-        if self.services is None:
+        if self.services is None or self.is_unseen:
             then(self.person)
         else:
             self.services.request(self, service, then, priority)
@@ -263,16 +307,27 @@ class Life:
         self.require_action("sets", name)
         reading = self.blueprint.checked_reading(name, value)
         self._followed.pop(name, None)
+        self.lagging.discard(name)
         if reading is not None:
             self.origins[name] = self.now - reading
+            if self.timeline.tracks_windows and not self.follows_event:
+                self.lagging.add(name)
         return reading
 
     def advance_clock(self, name: str) -> bool:
         """Move a clock on to its next reading, and say whether it had one."""
         reading = self.blueprint.next_reading(name, getattr(self.person, name))
-        if reading is not None:
-            object.__setattr__(self.person, name, reading)
+        if reading is None:
+            self.lagging.discard(name)
+        else:
+            self._show(name, reading)
         return reading is not None
+
+    def step_of_clock(self, name: str) -> tuple[float, float]:
+        return self.blueprint.step_of_clock(name, getattr(self.person, name))
+
+    def note_states(self, keys: Iterable[Hashable]) -> None:
+        self.blueprint.listed_states.update(keys)
 
     def recall(self, key: str) -> Any:
         return self.memory[key]

@@ -3,6 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Generator, Hashable, Mapping
+from contextlib import nullcontext
 from types import MappingProxyType
 from typing import Any, TypeVar
 
@@ -17,6 +18,7 @@ from .. import rules
 from ..timeline import snap
 from .life import Life
 from .moments import SCHEDULED_ACTION, Flow
+from .ownership import Belongings, SharedEnvironment
 
 T = TypeVar("T")
 
@@ -93,7 +95,9 @@ class Agent:
                 f"A process shares '{name}', but in this analysis everyone lives alone. Use "
                 "microsim.queue, where people meet."
             )
-        return self._life.services.shared(name, lambda: make(self.env))
+        env = self.env
+        with env.for_everyone() if isinstance(env, SharedEnvironment) else nullcontext():
+            return self._life.services.shared(name, lambda: make(env))
 
 
 @frozen
@@ -101,7 +105,8 @@ class Process:
     """A handler that starts your SimPy generator for the person: `Process(self.home_visits)`.
 
     Use it wherever a handler goes: as a programme's action or an event's `then`, or call it with
-    the person. `generator(agent)` is given an `Agent`, and stops when the life ends.
+    the person. `generator(agent)` is given an `Agent`. When the life ends it stops, with
+    every process that it started, and gives back any `simpy.Resource` that they hold.
     Only the `agents` engine can run it; the others refuse a strategy that could start it.
     """
 
@@ -121,13 +126,12 @@ class Process:
                 "run."
             )
         life.require_action("starts", name)
-        process = life.spawn(self._run(life, name, life.now))
-
-        def stop(_: simpy.Event) -> None:
-            if process.is_alive:
-                process.interrupt("the life is over")
-
-        life.ended.callbacks.append(stop)
+        belongings, process = Belongings(), life.spawn(self._run(life, name, life.now))
+        if isinstance(life.env, SharedEnvironment):
+            life.env.own(process, belongings)
+        else:
+            belongings.processes.append(process)
+        life.ended.callbacks.append(lambda _: belongings.give_up())
 
     def _run(self, life: Life, name: str, start: float) -> Flow:
         try:

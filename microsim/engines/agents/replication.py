@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
-import simpy
 from attrs import frozen
 
 from .. import streams
@@ -17,6 +16,7 @@ from .capacity import Capacity
 from .engine import Agents
 from .life import Life
 from .moments import PASSING_OF_TIME, Flow, Moment, run_until
+from .ownership import SharedEnvironment
 from .services import Demand, InContinuousTime, InCycles, Limited, Unlimited
 
 # The service, its priority, when it was asked for on the shared clock, the wait, and its end.
@@ -48,7 +48,7 @@ def replicate(
     cycle = agents.blueprint.model.cycle
     entries = _entry_times(agents, numbers, people).tolist()
     demand: Demand = Counter()
-    env = simpy.Environment()
+    env = SharedEnvironment()
     with no_other_randomness(agents.blueprint.model):
         agents.rehearse(strategy, lambda: Unlimited(Counter()))
         alone = [
@@ -65,7 +65,7 @@ def replicate(
         lives = [
             Life(
                 env,
-                agents.timelines[age],
+                agents.timeline_at(age),
                 streams.person_key(agents.seed, person),
                 services=services,
                 born=entry,

@@ -26,6 +26,8 @@ class Request:
     invitation: int
     repeats: Repeats | None
     is_event: bool
+    follows_event: bool
+    at_visit: bool
     outcome: str | None = None
     waited: float = 0.0
 

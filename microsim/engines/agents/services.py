@@ -63,7 +63,16 @@ class Limited(_Sharing):
         if not is_number(priority) or math.isnan(priority):
             raise ModelError(f"The priority for '{service}' is {priority!r}, but must be a number.")
         request = Request(
-            life, service, then, priority, life.now, life.invitation, life.repeats, life.is_event
+            life,
+            service,
+            then,
+            priority,
+            life.now,
+            life.invitation,
+            life.repeats,
+            life.is_event,
+            life.follows_event,
+            life.at_visit,
         )
         self.log.append(request)
         if self._admits(request):
@@ -90,14 +99,17 @@ class Limited(_Sharing):
     def _serve(self, request: Request) -> None:
         life = request.life
         request.close(SERVED)
-        in_event = request.is_event and not request.waited and not life.timeline.continuous
+        at_once = not request.waited and not life.timeline.continuous
+        in_event = at_once and (request.is_event or request.follows_event)
         act = partial(
             life.act,
             request.service,
             request.then,
             invitation=request.invitation,
             repeats=request.repeats,
-            is_event=in_event,
+            is_event=at_once and request.is_event,
+            follows_event=in_event,
+            at_visit=request.at_visit,
         )
         try:
             if in_event:

@@ -40,13 +40,15 @@ def averaged(chain: Chain, classes: Integers, weigh: Weigh) -> Chain:
         )
         entries = np.argsort(order)[moves.gain_entries][gain_order]
         by_identity[id(moves)] = Moves(transitions, gains, moves.kinds[order], entries)
-    old = chain.network.earnings
     weights = _within_classes(classes, weigh(EVENTS), _can_move(chain, EVENTS))
-    earnings, _ = _merged(old, old.to, old.shape[0], classes, weights)
+    earnings = {
+        old: _merged(old, old.to, old.shape[0], classes, weights)[0]
+        for old in (chain.network.earnings, chain.network.closing)
+    }
 
     def restaged(stage: Stage) -> Stage:
         if isinstance(stage, Accrual | Interval):
-            stage = evolve(stage, earnings=earnings)
+            stage = evolve(stage, earnings=earnings[stage.earnings])
         if isinstance(stage, Leap | Interval):
             stage = evolve(stage, moves=by_identity[id(stage.moves)])
         return stage

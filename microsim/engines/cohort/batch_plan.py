@@ -112,7 +112,11 @@ class Planner:
             if isinstance(stage, Leap) and stage.offer is not None and stage.offer not in offers:
                 continue
             last = stages[-1] if stages else None
-            if isinstance(stage, Accrual) and isinstance(last, Accrual) and last.step == stage.step:
+            if (
+                isinstance(stage, Accrual)
+                and isinstance(last, Accrual)
+                and (last.step, last.earnings) == (stage.step, stage.earnings)
+            ):
                 stages[-1] = Accrual(stage.earnings, stage.step, last.worth + stage.worth)
             else:
                 stages.append(stage)

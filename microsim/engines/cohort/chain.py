@@ -8,8 +8,9 @@ from ...model.errors import TooLargeError
 from ..arrays import Floats
 from ..tables.tables import Tables
 from ..timeline import Visit, snap
-from .grid import Grid, needs_grid, ticks_per_step
-from .network import ENTRY, EVENTS, TICK, TIMERS, Network
+from .grid import Grid
+from .grid_choice import needs_grid, spacing_of
+from .network import EARLY_TIMERS, ENTRY, EVENTS, TICK, TIMERS, Network
 from .stages import Accrual, Census, Interval, Leap, Offer, Stage
 
 MOST_JUMPS = 100_000  # the fastest rate times the horizon
@@ -18,14 +19,13 @@ MOST_JUMPS = 100_000  # the fastest rate times the horizon
 class Chain:
     """The stages that take a cohort from entry to the horizon. All start as state 0.
 
-    With `coarse`, a model that needs a grid gets one of twice the step.
+    A model that needs a grid gets its own, or one whose `fineness` is a multiple of that.
     """
 
-    def __init__(self, tables: Tables, *, coarse: bool = False) -> None:
+    def __init__(self, tables: Tables, *, fineness: float = 1.0) -> None:
         self.tables = tables
         self.timeline = timeline = tables.timeline
-        ticks = ticks_per_step(tables) * (1 if coarse else 2) if needs_grid(tables) else None
-        self.grid = Grid(tables, ticks)
+        self.grid = Grid(tables, spacing_of(tables, fineness) if needs_grid(tables) else None)
         self.network = network = Network(tables, self.grid)
         self.pool, self.size = network.pool, len(network.states)
         self.table_states = np.array([state for state, _ in network.states])
@@ -33,7 +33,7 @@ class Chain:
             {(v.name, snap(v.time)) for v in vs} for vs in tables.visits
         ]
         self._ways = [timeline.discounting(column) for column in tables.columns]
-        self._visits: dict[float, dict[int, Visit]] = {}
+        self._visits: dict[float, dict[float, Visit]] = {}
         for visit in (visit for visits in tables.visits for visit in visits):
             self._visits.setdefault(snap(visit.time), {})[visit.order] = visit
         self.stages: list[Stage] = [Leap(network.moves[ENTRY], 0, self._worth(0.0))]
@@ -42,54 +42,60 @@ class Chain:
     def _worth(self, time: float) -> Floats:
         return np.exp(-self.timeline.forces[self._ways] * time)
 
-    def _actions(self, time: float, step: int, *, timers: bool) -> Iterator[Leap]:
+    def _timers(self, key: str, step: int, worth: Floats) -> Iterator[Leap]:
         moves = self.network.moves
-        for _ in self.tables.timer_names if timers and TIMERS in moves else ():
-            yield Leap(moves[TIMERS], step, self._worth(time))
+        for _ in self.tables.timer_names if key in moves else ():
+            yield Leap(moves[key], step, worth)
+
+    def _programmes(self, time: float, step: int) -> Iterator[Leap]:
+        moves = self.network.moves
         for _, visit in sorted(self._visits.get(snap(time), {}).items()):
             key = self.network.visit_key(visit.name, visit.time)
             if key in moves:
                 yield Leap(moves[key], step, self._worth(time), (visit.name, snap(time)))
 
     def _in_cycles(self) -> Iterator[Stage]:
-        timeline, network = self.timeline, self.network
-        for step in range(timeline.steps + 1):
+        timeline, network, last = self.timeline, self.network, self.timeline.steps
+        for step, time in enumerate(timeline.times.tolist()):
+            worth = self._worth(time)
+            if step == last > 0:
+                yield Census(step)
+            # At the horizon they only close their windows: they book nothing, and are not seen.
+            yield from self._timers(EARLY_TIMERS, step, worth * (step < last))
             if timeline.before[step].any():
-                yield Accrual(network.earnings, step, timeline.before[step, self._ways])
-            yield from self._actions(timeline.times[step], step, timers=step < timeline.steps)
+                yield Accrual(network.closing, step, timeline.before[step, self._ways])
+            if step == last > 0:
+                return
+            yield from self._timers(TIMERS, step, worth) if step < last else ()
+            yield from self._programmes(time, step)
             yield Census(step)
             if timeline.after[step].any():
                 yield Accrual(network.earnings, step, timeline.after[step, self._ways])
-            if step < timeline.steps:
+            if step < last:
                 yield Leap(
                     network.moves[EVENTS], step, timeline.event_discount[step + 1, self._ways]
                 )
 
+    def _tick(self, step: int, worth: Floats) -> Iterator[Leap]:
+        if TICK in self.network.moves:
+            yield Leap(self.network.moves[TICK], step, worth)
+        yield from self._timers(TIMERS, step, worth)
+
     def _in_continuous_time(self) -> Iterator[Stage]:
         self._check_stiffness()
-        timeline, network = self.timeline, self.network
-        ticks = {snap(time): step for step, time in enumerate(self.grid.times.tolist())}
-        censuses = {snap(time): step for step, time in enumerate(timeline.times.tolist())}
-        exact = {snap(v.time): v.time for visits in self._visits.values() for v in visits.values()}
-        times = sorted((exact | {snap(time): time for time in self.grid.times.tolist()}).values())
-        step = 0
-        for time, end in zip(times, [*times[1:], None], strict=True):
-            is_tick = snap(time) in ticks and end is not None
-            step = ticks[snap(time)] if is_tick else step
-            if is_tick and time > 0 and TICK in network.moves:
-                yield Leap(network.moves[TICK], step, self._worth(time))
-            yield from self._actions(time, step, timers=is_tick)
+        timeline, network, grid = self.timeline, self.network, self.grid
+        censuses = {snap(time): index for index, time in enumerate(timeline.census_times.tolist())}
+        forces, times = timeline.forces[self._ways], grid.times.tolist()
+        for step, (time, end) in enumerate(zip(times, [*times[1:], None], strict=True)):
+            worth, is_tick = self._worth(time), grid.is_tick[step] and end is not None
+            yield from self._tick(step, worth) if is_tick and step else ()
+            yield from self._programmes(time, step)
             if snap(time) in censuses:
                 yield Census(censuses[snap(time)])
+            yield from self._tick(step, worth) if is_tick and grid.is_doubled else ()
             if end is not None:
-                forces = timeline.forces[self._ways]
                 yield Interval(
-                    network.moves[EVENTS],
-                    network.earnings,
-                    step,
-                    self._worth(time),
-                    forces,
-                    end - time,
+                    network.moves[EVENTS], network.earnings, step, worth, forces, end - time
                 )
 
     def _check_stiffness(self) -> None:

@@ -30,10 +30,10 @@ def chains_of(blueprint: Blueprint, strategies: Sequence[Strategy]) -> list[Chai
 def totals_of(chains: Sequence[Chain]) -> Totals:
     """The means from one chain for each entry age. On a grid, a coarser one is run as well."""
     totals = mixture(chains)
-    ticks = [chain.grid.tick for chain in chains if chain.grid.is_used]
+    ticks = [chain.grid.period for chain in chains if chain.grid.is_used]
     if not ticks:
         return totals
-    coarser = mixture([Chain(chain.tables, coarse=True) for chain in chains])
+    coarser = mixture([Chain(chain.tables, fineness=0.5) for chain in chains])
     return evolve(totals, coarser=coarser, grid_step=max(ticks))
 
 
@@ -70,7 +70,7 @@ def run_chain(
         shape=(len(labels), chain.size),
     )
     totals = np.zeros((len(tables.columns), len(offers)))
-    occupancy = np.zeros((len(offers), len(labels), chain.timeline.steps + 1))
+    occupancy = np.zeros((len(offers), len(labels), chain.timeline.censuses + 1))
     for stage, cohort, booked in walk(chain, offers, entered):
         if isinstance(stage, Census):
             occupancy[:, :, stage.step] = (by_label @ cohort).T

@@ -1,61 +1,50 @@
 """Clocks and timers in continuous time, counted in ticks of a grid.
 
 Something that starts between two ticks is counted as starting at the earlier one for half of the
-cohort, and at the later one for the other half. That keeps its mean age right.
+cohort, and at the later one for the other half. A length that is not a whole number of periods is
+the shorter for some and the longer for the rest. Both keep its mean right.
 """
 
 import math
+from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
 
 from ...model.events import AGE, TIME
-from ...model.units import INSTANT, whole_steps
+from ...model.units import INSTANT
 from ..streams import CERTAIN
 from ..tables.probe import ANY_STEP
 from ..tables.risks import Risk, hazard_between
 from ..tables.series import Series
 from ..tables.tables import DEAD, Tables
+from ..timeline import SAME_TIME, merged
+from .grid_choice import Spacing
 
 # A state of the tables, with the ticks since each clock started and until each timer is due.
 GridState = tuple[int, tuple[int | None, ...]]
-USUAL_TICKS = (4, 6, 12)  # a step of age, before halving
-
-
-def needs_grid(tables: Tables) -> bool:
-    """Whether any rate changes within a step of age."""
-    timeline = tables.timeline
-    has_waits = any(risk.waits for row in tables.rows for risk in row.risks.events)
-    is_timed = has_waits or any(row.advances or row.timers for row in tables.rows)
-    return timeline.continuous and is_timed
-
-
-def ticks_per_step(tables: Tables) -> int:
-    """The coarser grid: the model's own, or a usual one that all its fixed times fall on."""
-    timeline = tables.timeline
-    if timeline.model.grid_step is not None:
-        return math.ceil(timeline.length / timeline.model.grid_step / 2 - 1e-7)
-    blueprint = timeline.blueprint
-    times = {blueprint.clock_step(name) for name in blueprint.clocks}
-    times |= {visit.time for visits in tables.visits for visit in visits}
-    times |= {timer.delay for state in tables.states[1:] for timer in state[-1]}
-    for ticks in USUAL_TICKS:
-        if all(whole_steps(time, timeline.length / ticks) is not None for time in times):
-            return ticks
-    return USUAL_TICKS[-1]
 
 
 class Grid:
-    """How counts start and tick. With no `ticks` there is no grid, and nothing is counted."""
+    """How counts start and tick. With no `spacing` there is no grid, and nothing is counted.
 
-    def __init__(self, tables: Tables, ticks: int | None) -> None:
+    Its `times` are the tables' own and the ticks, and `is_tick` says which are the latter.
+    """
+
+    def __init__(self, tables: Tables, spacing: Spacing | None) -> None:
         self.tables = tables
         self.timeline = timeline = tables.timeline
-        self.is_used = ticks is not None
-        self.tick = timeline.length / (ticks or 1)
-        size = math.ceil(timeline.horizon / self.tick - 1e-7)
-        self.times = np.minimum(np.arange(size + 1) * self.tick, timeline.horizon)
-        self.step_of = np.minimum(np.arange(size + 1) // (ticks or 1), timeline.steps)
+        self.is_used = spacing is not None
+        spacing = spacing or Spacing(1, ())
+        self.period = timeline.length / spacing.periods
+        self.stride, self.is_doubled = spacing.stride, spacing.is_doubled
+        starts = np.arange(math.ceil(timeline.horizon / self.period) + 1) * self.period
+        ticks = np.append(np.add.outer(starts, spacing.offsets).ravel(), math.inf)
+        self.times = merged(timeline.times, ticks)
+        self.is_tick = (
+            ticks[np.searchsorted(ticks, self.times - SAME_TIME)] <= self.times + SAME_TIME
+        )
+        self.step_of = np.searchsorted(timeline.times, self.times, side="right") - 1
         self.clocks = list(timeline.blueprint.clocks) if self.is_used else []
         self.timers = tables.timer_names if self.is_used else []
         self.stopped: tuple[int | None, ...] = (None,) * (len(self.clocks) + len(self.timers))
@@ -64,10 +53,17 @@ class Grid:
         self._hazards: dict[tuple[object, ...], Series] = {}
         # Where a clock can be set above 0, it can outrun the horizon by that much.
         self._longest = [
-            max((state[place] or 0 for state in tables.states[1:]), default=0)
-            + timeline.blueprint.clock_step(clock)
+            min(
+                max((state[place] or 0 for state in tables.states[1:]), default=0)
+                + timeline.blueprint.clock_step(clock),
+                timeline.blueprint.clocks[clock].up_to or math.inf,
+            )
             for clock, place in zip(self.clocks, self._places, strict=True)
         ]
+
+    def is_between_ticks(self, time: float) -> bool:
+        """Whether one of the grid's times is not a tick."""
+        return self.is_used and not self.is_tick[np.searchsorted(self.times, time - SAME_TIME)]
 
     def _setting(self, state: int) -> list[float | None]:
         """Each clock's reading and each timer's delay; None where it is not running."""
@@ -98,43 +94,65 @@ class Grid:
                 for index, value in enumerate(setting)
             ]
             for chosen in product(*options):
-                arrival = (target, tuple(count for count, _ in chosen))
+                started = tuple(count for count, _ in chosen)
                 share = math.prod(share for _, share in chosen) / len(delays)
-                shares[arrival] = shares.get(arrival, 0.0) + share
+                for state, part in self._read(target, started, restarts):
+                    shares[state, started] = shares.get((state, started), 0.0) + share * part
         return list(shares.items())
 
     def _start(self, index: int, years: float, late: int) -> list[tuple[int | None, float]]:
-        ticks = years / self.tick
+        periods = years / self.period
         if index < len(self.clocks):
-            return [(round(ticks) - late, 1.0)]
-        whole = math.floor(ticks + 1e-7)
-        if ticks - whole < 1e-7:
-            return [(max(whole + late, 1), 1.0)]
-        return [(max(whole + late, 1), 1 - (ticks - whole)), (whole + late + 1, ticks - whole)]
+            return [(round(periods) * self.stride - late, 1.0)]
+        whole = math.floor(periods + 1e-7)
+        ticks, rest = whole * self.stride + late, periods - whole
+        if rest < 1e-7:
+            return [(max(ticks, 1), 1.0)]
+        return [(max(ticks, 1), 1 - rest), (ticks + self.stride, rest)]
 
-    def ticked(self, grid_state: GridState) -> GridState:
-        """The state one tick later."""
+    def ticked(self, grid_state: GridState) -> list[tuple[GridState, float]]:
+        """The states one tick later, with shares."""
         state, counts = grid_state
-        blueprint, ticked = self.timeline.blueprint, list(counts)
+        ticked, moved = list(counts), 0
         for index, count in enumerate(counts):
             if count is None:
                 continue
             if index >= len(self.clocks):
                 ticked[index] = max(count - 1, 0)
-                continue
-            clock = self.clocks[index]
-            is_counting = blueprint.next_reading(clock, self._setting(state)[index]) is not None
-            if is_counting and count * self.tick < self._longest[index]:
-                ticked[index] = count + 1
-                state = self._read(state, index, (count + 1) * self.tick)
-        return state, tuple(ticked)
+            elif count // self.stride * self.period < self._longest[index] - INSTANT:
+                ticked[index], moved = count + 1, moved | 1 << index
+        later = tuple(ticked)
+        return [((each, later), share) for each, share in self._read(state, later, moved)]
 
-    def _read(self, state: int, index: int, elapsed: float) -> int:
+    def _read(
+        self, state: int, counts: tuple[int | None, ...], clocks: int
+    ) -> list[tuple[int, float]]:
+        """The states, with shares, in which these clocks (as bits) read what their counts say."""
+        states = [(state, 1.0)]
+        for index, count in enumerate(counts[: len(self.clocks)]):
+            if clocks >> index & 1 and count is not None and count >= 0 == count % self.stride:
+                elapsed = count // self.stride * self.period
+                states = [
+                    (later, share * part)
+                    for each, share in states
+                    for later, part in self._readings(each, index, elapsed)
+                ]
+        return states
+
+    def _readings(self, state: int, index: int, elapsed: float) -> Iterator[tuple[int, float]]:
+        """A reading that falls within the coming period is reached now by some, as is its due."""
+        left = 1.0
         while (later := self.tables.rows[state].advances.get(self.clocks[index])) is not None:
-            if (self._setting(later)[index] or 0.0) > elapsed + INSTANT:
+            reached = min(
+                1 - (float(self._setting(later)[index] or 0) - elapsed) / self.period, left
+            )
+            if reached < 1e-7:
                 break
+            if left - reached > 1e-7:
+                yield state, left - reached
+                left = reached
             state = later
-        return state
+        yield state, left
 
     def due(self, counts: tuple[int | None, ...]) -> str | None:
         """The first timer that has run out."""
@@ -142,23 +160,29 @@ class Grid:
         return min((name for name, count in timers if count == 0), default=None)
 
     def hazard(self, risk: Risk, counts: tuple[int | None, ...]) -> Series:
-        """A wait's mean hazard over each tick of the grid."""
-        clock = risk.event.clock
-        count = None if clock in (AGE, TIME) else max(counts[self.clocks.index(str(clock))] or 0, 0)
-        if (risk, count) not in self._hazards:
-            self._hazards[risk, count] = self._mean_hazard(risk, count)
-        return self._hazards[risk, count]
+        """A wait's mean hazard over each of the grid's intervals, or over a period of its clock."""
+        clock, periods = risk.event.clock, None
+        if clock not in (AGE, TIME):
+            periods = max(counts[self.clocks.index(str(clock))] or 0, 0) // self.stride
+        if (risk, periods) not in self._hazards:
+            self._hazards[risk, periods] = self._mean_hazard(risk, periods)
+        return self._hazards[risk, periods]
 
-    def _mean_hazard(self, risk: Risk, count: int | None) -> Series:
+    def _mean_hazard(self, risk: Risk, periods: int | None) -> Series:
         starts = self.times[:, None] + (self.timeline.entry_age if risk.event.clock == AGE else 0.0)
-        if count is not None:
-            starts = np.full((1 if ANY_STEP in risk.waits else len(starts), 1), count * self.tick)
+        lengths = np.append(np.diff(self.times), self.period)[:, None]
+        if periods is not None:
+            starts = np.full(
+                (1 if ANY_STEP in risk.waits else len(starts), 1), periods * self.period
+            )
+            lengths = np.full_like(starts, self.period)
         parts = [
-            (where, hazard_between(wait, starts[where], starts[where] + self.tick))
+            (where, hazard_between(wait, starts[where], (starts + lengths)[where]))
             for step, wait in risk.waits.items()
             for where in [slice(None) if step == ANY_STEP else self.step_of == step]
         ]
         hazard = np.zeros((len(starts), max(part.shape[1] for _, part in parts)))
         for where, part in parts:
             hazard[where] = np.minimum(part, CERTAIN)  # more would only slow the solver
-        return hazard / self.tick
+        hazard /= lengths
+        return hazard

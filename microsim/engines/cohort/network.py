@@ -1,24 +1,25 @@
 """The chain's states, and every kind of move among them."""
 
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import partial
 
 import numpy as np
 
 from ...model.errors import TooLargeError
-from ...model.units import whole_steps
+from ..tables.responses import Earnings
 from ..tables.series import ONE
 from ..tables.tables import DEAD, Jump, Row, Tables
 from .grid import Grid, GridState
 from .maps import Moves, MovesBuilder, Pool, SparseMap
 
 MOST_GRID_STATES = 300_000
-ENTRY, EVENTS, TIMERS, TICK = "entry", "events", "timers", "tick"
+ENTRY, EVENTS, TICK = "entry", "events", "tick"
+TIMERS, EARLY_TIMERS = "timers", "timers that follow events"
 
 
 class Network:
-    """Moves by name: the four above, and (visit's name, whether it falls between ticks)."""
+    """Moves by name: the five above, and (visit's name, whether it falls between ticks)."""
 
     def __init__(self, tables: Tables, grid: Grid) -> None:
         self.tables, self.grid = tables, grid
@@ -28,7 +29,6 @@ class Network:
         self._builders: dict[Hashable, MovesBuilder] = defaultdict(
             partial(MovesBuilder, self.pool, self.columns, self.kinds)
         )
-        self._earnings: list[tuple[int, int, int]] = []
         self._visits = dict.fromkeys(
             self.visit_key(v.name, v.time) for vs in tables.visits for v in vs
         )
@@ -43,21 +43,30 @@ class Network:
             for key, builder in self._builders.items()
             if key == EVENTS or not builder.is_trivial
         }
-        to, of, rows = np.array(self._earnings, np.int64).reshape(-1, 3).T
-        self.earnings, _ = SparseMap.sorted(
-            (len(self.columns), size), to, of, np.ones(to.size), rows[None]
-        )
+        self.earnings = self._by_state(lambda row: row.earnings)
+        self.closing = self._by_state(lambda row: row.closing) if tables.windows else self.earnings
+
+    def _by_state(self, earnings: Callable[[Row], list[Earnings]]) -> SparseMap:
+        entries = [
+            (self.columns[column], number, self.pool.row(amount))
+            for number, (state, _) in enumerate(self.states)
+            for earning in earnings(self.tables.rows[state])
+            for column, amount in earning.amounts.items()
+        ]
+        to, of, rows = np.array(entries, np.int64).reshape(-1, 3).T
+        shape = (len(self.columns), len(self.states))
+        return SparseMap.sorted(shape, to, of, np.ones(to.size), rows[None])[0]
 
     def visit_key(self, name: str, time: float) -> tuple[str, bool]:
         """The name under which a visit's moves are kept."""
-        return name, self.grid.is_used and whole_steps(time, self.grid.tick) is None
+        return name, self.grid.is_between_ticks(time)
 
     def _number(self, state: GridState) -> int:
         number = self._numbers.get(state)
         if number is None:
             number = self._numbers[state] = len(self.states)
             self.states.append(state)
-            if number > MOST_GRID_STATES:
+            if number > MOST_GRID_STATES * self.tables.timeline.blueprint.patience:
                 timed = ", ".join([*self.grid.clocks, *self.grid.timers])
                 raise TooLargeError(
                     f"The cohort's grid has over {MOST_GRID_STATES:,} states, because of {timed}. "
@@ -86,15 +95,13 @@ class Network:
             )
 
     def _expand(self, number: int, row: Row) -> None:
-        for earning in row.earnings:
-            for column, amount in earning.amounts.items():
-                self._earnings.append((self.columns[column], number, self.pool.row(amount)))
         continuous = self.tables.timeline.continuous
         due = self.grid.due(self.states[number][1]) if continuous else next(iter(row.timers), None)
-        if due in row.timers:
-            self._follow(TIMERS, number, row.timers[due])
-        else:
-            self._builders[TIMERS].add(number, number)
+        for key in (TIMERS, EARLY_TIMERS) if self.tables.timer_names else ():
+            if due in row.timers and row.is_due_early == (key == EARLY_TIMERS):
+                self._follow(key, number, row.timers[due])
+            else:
+                self._builders[key].add(number, number)
         for name, between in self._visits:
             if name in row.actions and due is None:
                 self._follow((name, between), number, row.actions[name], between=between)
@@ -120,4 +127,5 @@ class Network:
         for risk, jump in zip(row.risks.events, row.events, strict=True):
             wait = pool.row(self.grid.hazard(risk, state[1]), on_grid=True) if risk.waits else 0
             self._follow(EVENTS, number, jump, (pool.row(risk.size), wait), between=True)
-        self._builders[TICK].add(number, self._number(self.grid.ticked(state)))
+        for later, share in self.grid.ticked(state):
+            self._builders[TICK].add(number, self._number(later), share)

@@ -36,7 +36,7 @@ def _worth(tables: Packed, earning: Any, step: int, share: float) -> float:
 def _earn(tables: Packed, block: Block, position: int, old: int, new: int, time: float) -> None:
     """Close one state's earnings and open the next's, discounting exactly within the step."""
     step = step_at(tables, time)
-    passed, length = time - step * tables.length, span(tables, step)
+    passed, length = time - tables.times[step], span(tables, step)
     for flow in range(tables.flows.size):
         ending, starting = tables.earnings[old, flow], tables.earnings[new, flow]
         if length > 0 and (ending.scale != starting.scale or ending.row != starting.row):
@@ -139,7 +139,7 @@ def _live(tables: Packed, block: Block, position: int) -> None:
             block,
             state,
             new,
-            min(math.ceil((time - INSTANT) / tables.length), tables.steps),
+            min(math.ceil((time - INSTANT) / tables.length), tables.censuses),
         )
         if new == DEAD:
             return

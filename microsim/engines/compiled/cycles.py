@@ -11,7 +11,17 @@ from .crowds import gather, next_state, part
 from .draws import GAMMA, NO_INVITATION, mix
 from .jit import cached, inlined, source_fingerprint, spliced
 from .log import witness
-from .moves import AT_AN_ACTION, AT_AN_EVENT, AT_ENTRY, AT_THE_HORIZON, ON_THE_WAY, handle, move
+from .moves import (
+    AFTER_AN_EVENT,
+    AT_AN_ACTION,
+    AT_AN_EVENT,
+    AT_ENTRY,
+    AT_THE_HORIZON,
+    ON_THE_WAY,
+    UNSEEN,
+    handle,
+    move,
+)
 from .racing import CUT_SHORT, UNDISTURBED, race, spend
 from .records import FIRST, NONE, QUEUED, TAKEN, Block, Lanes, Packed
 
@@ -76,10 +86,15 @@ def _earliest_visit(tables: Packed, block: Block, lanes: Lanes, state: int, when
 @spliced
 def _attend(tables: Packed, block: Block, lanes: Lanes, state: int) -> None:
     """Do the one thing that is due now for each: a timer, a visit or the horizon."""
-    done = 0
-    if tables.states[state].due != NONE:
+    row, first, done = tables.states[state], 0, 0
+    if row.due != NONE:
         done = part(block, lanes, block.steps, tables.steps)
-        _handle_each(tables, block, lanes[:done], state, tables.states[state].due, AT_AN_ACTION)
+        when = AFTER_AN_EVENT if row.is_due_early else AT_AN_ACTION
+        while True:  # one call for both, since each is compiled in full
+            _handle_each(tables, block, lanes[first:done], state, row.due, when)
+            if when != AFTER_AN_EVENT:
+                break
+            first, done, when = done, lanes.size, UNSEEN
     while done < lanes.size:
         done += _earliest_visit(tables, block, lanes[done:], state, AT_AN_ACTION)
 

@@ -1,6 +1,6 @@
 """Run blocks of people through the kernel."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cache
 
 import numpy as np
@@ -81,6 +81,8 @@ class _EntryGroup:
         if block.status[LINES] > block.lines.size:  # the log was too short
             block = self._run(strategy, people, int(block.status[LINES]), witnesses)
         columns, values = self.tables.columns, block.values
+        for column, amount in self._owed_by_the_dead(strategy):
+            values[columns.index(column), block.entered_as == DEAD] += amount
         for row, column in enumerate(columns):
             if column.startswith(CATEGORY):
                 values[columns.index(COST)] += values[row]
@@ -98,6 +100,13 @@ class _EntryGroup:
             people, columns, values, occupancy, self.entrants, block.entered_as, told, seen, measure
         )
 
+    def _owed_by_the_dead(self, strategy: int) -> Iterator[tuple[str, float]]:
+        """The shares of fixed costs, for those who died at entry."""
+        for visit in self.tables.visits[strategy] if DEAD in self.tables.entry.targets else ():
+            if visit.is_for_all:
+                (branch,) = self.tables.rows[DEAD].actions[visit.name].response.branches
+                yield from ((column, amount.item()) for column, amount in branch.booked.items())
+
     def _run(self, strategy: int, people: Integers, lines: int, witnesses: bool) -> Block:
         packer, timeline = self.packer, self.tables.timeline
         names, states = len(packer.names), len(self.tables.rows)
@@ -107,7 +116,7 @@ class _EntryGroup:
             people=np.ascontiguousarray(people, np.int64),
             visits=packer.visits[strategy],
             values=np.empty((len(self.tables.columns), people.size)),
-            arrivals=np.zeros((len(self.tables.labelling[0]), timeline.steps + 1), np.int64),
+            arrivals=np.zeros((len(self.tables.labelling[0]), timeline.censuses + 1), np.int64),
             entered_as=np.empty(people.size, np.int64),
             witnesses=np.full(packer.marks * witnesses, people.size, np.int64),
             lines=np.zeros(lines, records.LINE),

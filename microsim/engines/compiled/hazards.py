@@ -12,13 +12,17 @@ from .waits import cumulative_hazard
 @inlined
 def step_at(tables: Packed, time: float) -> int:
     """The step of age that a time falls in."""
-    return max(min(int((time + INSTANT) / tables.length), tables.steps - 1), 0)
+    step: int = tables.first_steps[max(min(int(time / tables.length), tables.censuses), 0)]
+    while step + 1 < tables.steps and tables.times[step + 1] <= time + INSTANT:
+        step += 1
+    return step
 
 
 @inlined
 def span(tables: Packed, step: int) -> float:
-    """The years in a step; the last may be short."""
-    return min(tables.length, tables.horizon - step * tables.length)
+    """The years in a step."""
+    years: float = tables.times[min(step + 1, tables.steps)] - tables.times[step]
+    return years
 
 
 @inlined
@@ -37,7 +41,8 @@ def _level(tables: Packed, row: int, time: float) -> float:
     step = step_at(tables, time)
     start: float = tables.hazard_sums[row, step]
     rise: float = tables.hazard_sums[row, step + 1] - start
-    return start + rise * max(time - step * tables.length, 0.0) / span(tables, step)
+    passed: float = time - tables.times[step]
+    return start + rise * max(passed, 0.0) / span(tables, step)
 
 
 @inlined
@@ -80,7 +85,8 @@ def due_time(tables: Packed, event: Any, origin: float, start: float, budget: fl
     share: float = (level - sums[event.row, step]) / (
         sums[event.row, step + 1] - sums[event.row, step]
     )
-    return max(step * tables.length + share * span(tables, step), start)
+    due: float = tables.times[step] + share * span(tables, step)
+    return max(due, start)
 
 
 @inlined

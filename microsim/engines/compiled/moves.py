@@ -13,6 +13,9 @@ from .records import FIRST, Block, Lanes, Packed
 
 # When a move is made. Step k has the points 2k, before its actions, and 2k + 1, after them.
 AT_ENTRY, AT_AN_EVENT, AT_AN_ACTION, ON_THE_WAY, AT_THE_HORIZON = range(5)
+# A timer that an event set comes before the cycle's end is valued. At the horizon it does no more
+# than close its window.
+AFTER_AN_EVENT, UNSEEN = 5, 6
 
 
 @shared
@@ -67,10 +70,11 @@ def _arrive(
     tables: Packed, block: Block, lanes: Lanes, state: int, jump: int, leaf: int, when: int
 ) -> None:
     new = tables.targets[tables.jumps[jump].first_target + tables.leaves[leaf].change].state
-    for index in range(tables.leaves[leaf].first_gain, tables.leaves[leaf].end_gain):
+    is_seen = when != UNSEEN
+    for index in range(tables.leaves[leaf].first_gain, tables.leaves[leaf].end_gain * is_seen):
         gain = tables.gains[index]
         _book(block, lanes, gain, tables.discount[int(when == AT_AN_EVENT), gain.way])
-    if block.lines.size or block.witnesses.size:
+    if is_seen and (block.lines.size or block.witnesses.size):
         for lane in lanes:
             position = block.status[FIRST] + lane
             witness(block, position, leaf)
@@ -104,10 +108,10 @@ def move(tables: Packed, block: Block, lanes: Lanes, old: int, new: int, when: i
         return
     if new != old:
         if when != AT_ENTRY:
-            _earn(tables, block, lanes, old, new, int(when != AT_AN_EVENT))
+            _earn(tables, block, lanes, old, new, int(AT_AN_ACTION <= when <= ON_THE_WAY))
         leaving, steps = block.arrivals[tables.states[old].label], block.steps
         coming = block.arrivals[tables.states[new].label]
-        for index in range(lanes.size):
+        for index in range(lanes.size * (when != UNSEEN)):
             step = steps[lanes[index]]
             leaving[step] -= 1
             coming[step] += 1

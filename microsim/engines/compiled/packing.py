@@ -58,12 +58,15 @@ class Packer:
         states = len(tables.rows)
         return Packed(
             steps=timeline.steps,
+            censuses=timeline.censuses,
             length=float(timeline.length),
             horizon=float(timeline.horizon),
             entry_age=float(timeline.entry_age),
             entry=entry,
             clocks=clocks,
             event_names=event_names,
+            times=np.ascontiguousarray(timeline.times, float),
+            first_steps=np.array([timeline.step_at(t) for t in timeline.census_times], np.int64),
             states=np.array(lists["states"], records.STATE),
             events=events,
             hazard_sums=np.array(lists["hazard_sums"], float).reshape(-1, timeline.steps + 1),
@@ -106,9 +109,8 @@ class Packer:
             self._add("alarms", *self._alarms(number, row))
         elif row.timers:
             due = self._jump(*row.timers.values())
-        self._add(
-            "states", (first, first + len(events), row.stay, due, self.tables.labelling[1][number])
-        )
+        label = self.tables.labelling[1][number]
+        self._add("states", (first, first + len(events), row.stay, due, row.is_due_early, label))
         actions = (row.actions.get(name) for name in self.action_names)
         self._add("actions", *[NONE if jump is None else self._jump(jump) for jump in actions])
 

@@ -20,7 +20,7 @@ def _record(**fields: type) -> np.dtype[Any]:
 _I, _U, _F, _KEY = np.int32, np.uint32, np.float64, np.uint64
 
 # Where a record has first_x and end_x, its x are those from the first up to but not the end.
-STATE = _record(first_event=_I, end_event=_I, stay=_I, due=_I, label=_U)
+STATE = _record(first_event=_I, end_event=_I, stay=_I, due=_I, is_due_early=_I, label=_U)
 # A hazard is `rate` if constant, else the cumulative `row`, or for a wait its pieces.
 EVENT = _record(
     key=_KEY,
@@ -62,12 +62,15 @@ class Packed(NamedTuple):
     """One entry age's tables."""
 
     steps: int
+    censuses: int
     length: float
     horizon: float
     entry_age: float
     entry: int
     clocks: int
     event_names: int  # the names before this hold every event's
+    times: Floats  # at which each step starts
+    first_steps: Integers  # by census
     states: Records
     events: Records
     hazard_sums: Floats  # by row, then step

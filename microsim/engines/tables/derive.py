@@ -8,6 +8,7 @@ from collections.abc import Hashable, Sequence
 
 from ...model.outcomes import COUNT
 from ...model.person import Handler, Person
+from ...model.points import watching_points
 from ...model.strategy import Strategy
 from ..blueprint import Blueprint
 from ..purity import no_other_randomness
@@ -18,7 +19,7 @@ from .probe import ANY_STEP, Probe
 from .responses import Response, earnings, respond
 from .risks import Risk, RiskReader, Risks
 from .space import Space
-from .stand_in import State
+from .stand_in import LAGGING, TIMERS, Occasion, State, stale_cache
 from .tables import DEAD, Jump, Row, Tables
 
 # The earliest that a state can be reached: a time, and the order of the next visit at that time.
@@ -27,18 +28,36 @@ Moment = tuple[float, float]
 
 def derive(blueprint: Blueprint, strategies: Sequence[Strategy]) -> dict[float, Tables]:
     """The tables for each entry age."""
-    with no_other_randomness(blueprint.model):
-        return {
-            age: Search(Timeline(blueprint, age), strategies).run() for age in blueprint.entrants
-        }
+    edges: set[float] = set()  # the ages at which a curve's band begins inside a step
+    windows: frozenset[int] = frozenset()
+    found = {}
+    with no_other_randomness(blueprint.model), watching_points(blueprint.points):
+        for age in blueprint.entrants:
+            timeline = Timeline(blueprint, age)
+            visits = [visit.time for each in strategies for visit in timeline.visits(each)]
+            while age not in found:
+                if timeline.continuous and (splits := [*visits, *(edge - age for edge in edges)]):
+                    timeline = Timeline(blueprint, age, splits)
+                search = Search(timeline, strategies, windows)
+                tables = search.run()
+                windows = tables.windows
+                if search.reader.edges <= edges:
+                    found[age] = tables
+                edges |= search.reader.edges
+    return found
 
 
 class Search:
-    def __init__(self, timeline: Timeline, strategies: Sequence[Strategy]) -> None:
+    """Finds the tables. Each window that turns up makes it start again, now keeping track of it."""
+
+    def __init__(
+        self, timeline: Timeline, strategies: Sequence[Strategy], windows: frozenset[int]
+    ) -> None:
         self.timeline = timeline
         self.probe = Probe(timeline)
         self.reader = RiskReader(self.probe)
-        self.space = Space(timeline, self.probe.stand_in.names)
+        self.windows = windows
+        self.valued_clocks: set[int] = set()
         self.visits = [timeline.visits(strategy) for strategy in strategies]
         offered: dict[str, dict[Moment, Visit]] = defaultdict(dict)
         for visit in (visit for visits in self.visits for visit in visits):
@@ -47,23 +66,60 @@ class Search:
             name: (sorted(visits), sorted({visit.step for visit in visits.values()}), visits)
             for name, visits in offered.items()
         }
-        self.rows: dict[int, Row] = {DEAD: Row()}
-        self.frontier: list[tuple[Moment, int]] = []
 
     def run(self) -> Tables:
+        while (entry := self._explore()) is None:
+            self.windows |= self._windows()
+        space = self.space
+        for index, name in self.probe.stand_in.cached_reads.items():
+            if index < 0 or index in space.changing:
+                raise stale_cache(name, f"'{space.names[index]}'" if index >= 0 else "time")
+        tables = Tables(
+            self.timeline,
+            space.names,
+            space.states,
+            [self.rows[number] for number in range(len(space.states))],
+            entry,
+            space.timer_names,
+            self.visits,
+            self.probe,
+            self.windows,
+            frozenset(space.started_by_events & {*self.valued_clocks, TIMERS}),
+        )
+        if self.probe.has_faults:
+            raise_first_reachable(tables)
+        return tables
+
+    def _windows(self) -> frozenset[int]:
+        return frozenset(self.valued_clocks & self.space.started_by_actions)
+
+    def _explore(self) -> Jump | None:
+        """Entry, with a row for all that it leads to; or None, on meeting an untracked window."""
+        self.space = Space(self.timeline, self.probe.stand_in.names, self.windows)
+        self.rows: dict[int, Row] = {DEAD: self._dead_row()}
+        self.frontier: list[tuple[Moment, int]] = []
         entry = self._enter()
         while self.frontier:
             moment, number = heapq.heappop(self.frontier)
             if number not in self.rows:
                 self.rows[number] = self._row(self.space.states[number], moment)
-        space = self.space
-        rows = [self.rows[number] for number in range(len(space.states))]
-        tables = Tables(
-            self.timeline, space.names, space.states, rows, entry, space.timer_names, self.visits
-        )
-        if self.probe.has_faults:
-            raise_first_reachable(tables)
-        return tables
+                if self.valued_clocks and not self._windows() <= self.windows:
+                    return None
+        return entry
+
+    def _dead_row(self) -> Row:
+        row = Row()
+        for visit in (v for visits in self.visits for v in visits if v.is_for_all):
+            response = self._respond(
+                ("visit", visit.name),
+                visit.name,
+                visit.handler,
+                self.space.unborn,
+                [0],
+                occasion=Occasion.VISIT,
+            )
+            row.actions[visit.name] = Jump(response, [DEAD], [0])
+        return row
 
     def _enter(self) -> Jump:
         timeline, space = self.timeline, self.space
@@ -71,7 +127,9 @@ class Search:
         def enter(person: Person) -> None:
             timeline.blueprint.enter(person, timeline.entry_age)
 
-        response = respond(self.probe, "enters", lambda _: enter, space.unborn, [0])
+        response = respond(
+            self.probe, "enters", lambda _: enter, space.unborn, [0], occasion=Occasion.VISIT
+        )
         entry = self._jump(response, space.unborn, (0.0, 0), entering=True)
         space.entering = len(space.states)
         return entry
@@ -82,20 +140,30 @@ class Search:
         return number
 
     def _jump(
-        self, response: Response, state: State, moment: Moment, entering: bool = False
+        self,
+        response: Response,
+        state: State,
+        moment: Moment,
+        *,
+        entering: bool = False,
+        by_event: bool = False,
     ) -> Jump:
         arrivals = [
-            self.space.after(state, change, entering=entering) for change in response.changes
+            self.space.after(state, change, entering=entering, by_event=by_event)
+            for change in response.changes
         ]
         targets = [self._reach(target, moment) for target, _ in arrivals]
         return Jump(response, targets, [restarts for _, restarts in arrivals])
 
     def _row(self, state: State, moment: Moment) -> Row:
         timeline = self.timeline
-        row = Row(earnings(self.probe, state))
+        usual = earnings(self.probe, state)
+        closing = earnings(self.probe, self.space.at_cycle_end(state)) if state[LAGGING] else usual
+        row = Row(usual, closing)
+        for earning in usual:
+            self.valued_clocks |= earning.clocks
         is_over = moment[0] >= snap(timeline.horizon)
-        if not is_over:
-            self._add_timers(row, state, moment)
+        self._add_timers(row, state, moment, is_over)
         if row.timers and not timeline.continuous:
             return row  # a due action comes before all else, and leads to another state
         self._add_actions(row, state, moment)
@@ -110,7 +178,8 @@ class Search:
             state = self.space.ticked(state)
             row.stay = self._reach(self.space.number(state), later)
         row.events = [
-            self._jump(self._happen(risk, state), state, later) for risk in row.risks.events
+            self._jump(self._happen(risk, state), state, later, by_event=True)
+            for risk in row.risks.events
         ]
         return row
 
@@ -143,10 +212,18 @@ class Search:
         return self.probe.recall(("event", name, fatal, *keys.items()), state, work)
 
     def _respond(
-        self, question: Hashable, name: str, handler: Handler, state: State, steps: Sequence[int]
+        self,
+        question: Hashable,
+        name: str,
+        handler: Handler,
+        state: State,
+        steps: Sequence[int],
+        occasion: Occasion,
     ) -> Response:
         return self.probe.recall(
-            question, state, lambda: respond(self.probe, name, lambda _: handler, state, steps)
+            question,
+            state,
+            lambda: respond(self.probe, name, lambda _: handler, state, steps, occasion=occasion),
         )
 
     def _add_actions(self, row: Row, state: State, moment: Moment) -> None:
@@ -155,19 +232,29 @@ class Search:
             if first < len(moments):
                 time, order = moments[first]
                 response = self._respond(
-                    ("visit", name), name, visits[time, order].handler, state, steps
+                    ("visit", name),
+                    name,
+                    visits[time, order].handler,
+                    state,
+                    steps,
+                    occasion=Occasion.VISIT,
                 )
-                row.actions[name] = self._jump(response, state, (time, order + 1))
+                just_after = (time, math.nextafter(order, math.inf))
+                row.actions[name] = self._jump(response, state, just_after)
 
-    def _add_timers(self, row: Row, state: State, moment: Moment) -> None:
+    def _add_timers(self, row: Row, state: State, moment: Moment, is_over: bool) -> None:
+        """At the horizon only those are run that close a window within the last cycle."""
         continuous = self.timeline.continuous
-        for timer in state[-1]:
-            if continuous or timer.delay == 0:
+        for timer in sorted(state[TIMERS], key=lambda timer: not timer.follows_event):
+            is_early = timer.follows_event
+            if (continuous or timer.delay == 0) and (is_early or not is_over):
                 handler = self.probe.stand_in.handlers[timer.handler]
                 rest = self.space.without(state, timer)
-                question = ("timer", timer.name, timer.handler)
-                response = self._respond(question, timer.name, handler, rest, self.reader.steps)
-                row.timers[timer.name] = self._jump(response, rest, moment)
+                question = ("timer", timer.name, timer.handler, is_early)
+                steps = range(self.timeline.steps + is_early)
+                response = self._respond(question, timer.name, handler, rest, steps, Occasion.TIMER)
+                row.timers[timer.name] = self._jump(response, rest, moment, by_event=is_early)
+                row.is_due_early = is_early
                 if not continuous:
                     return
 

@@ -17,7 +17,8 @@ def raise_first_reachable(tables: Tables) -> None:
     for step in range(timeline.steps + 1):
         walk = _Step(tables, step)
         if not timeline.continuous and timeline.before[step].any():
-            walk.check_earnings(present)
+            present = walk.after_timers(present, only_early=True)
+            walk.check_earnings(present, closing=True)
         present = walk.after_time(walk.after_actions(present))
 
 
@@ -26,15 +27,20 @@ class _Step:
         self.tables, self.timeline, self.step = tables, tables.timeline, step
         self.is_last = step == self.timeline.steps
 
-    def after_actions(self, present: set[int]) -> set[int]:
-        """The states that people can be in once this step's first actions are over."""
+    def after_timers(self, present: set[int], *, only_early: bool = False) -> set[int]:
+        """In cycles, the states that people can be in once the timers that are due have run."""
         rows = self.tables.rows
-        while not self.timeline.continuous and not self.is_last:
-            due = {state for state in present if rows[state].timers}
-            if not due:
-                break
+        while due := {
+            s for s in present if (rows[s].is_due_early if only_early else rows[s].timers)
+        }:
             timers = ((state, jump) for state in due for jump in rows[state].timers.values())
             present = present - due | {t for state, j in timers for t in self._follow(state, j)}
+        return present
+
+    def after_actions(self, present: set[int]) -> set[int]:
+        """The states that people can be in once this step's first actions are over."""
+        if not self.timeline.continuous and not self.is_last:
+            present = self.after_timers(present)
         start = self.timeline.times[self.step]
         after: set[int] = set()
         by_strategy = (
@@ -56,22 +62,19 @@ class _Step:
             if self.timeline.after[self.step].any():
                 self.check_earnings(present)
             return {target for state in sorted(present) for target in self._ways_on(state)}
-        start = self.timeline.times[self.step]
-        visits = (visit for visits in self.tables.visits for visit in visits)
-        later = {v.name for v in visits if v.step == self.step and v.time > start + 1e-7}
         pending = sorted(present)
         for state in pending:  # the list grows as it is read
             self.check_earnings({state})
-            visited = (target for name in later for target in self._visit(state, name))
-            new = {*self._ways_on(state), *visited} - present
+            new = set(self._ways_on(state)) - present
             present |= new
             pending += new
         return present
 
-    def check_earnings(self, states: set[int]) -> None:
+    def check_earnings(self, states: set[int], *, closing: bool = False) -> None:
         """Raise a fault in what any of these states earns."""
         for state in sorted(states):
-            for earning in self.tables.rows[state].earnings:
+            row = self.tables.rows[state]
+            for earning in row.closing if closing else row.earnings:
                 self._check(state, earning.faults)
 
     def _ways_on(self, state: int) -> Iterator[int]:
@@ -98,4 +101,6 @@ class _Step:
     def _check(self, state: int, faults: Faults) -> None:
         fault = faults.get(self.step) or faults.get(ANY_STEP)
         if fault is not None:
-            raise rules.located(fault, self.timeline.ages[self.step], self.tables.attributes(state))
+            raise rules.located(
+                fault, self.timeline.exact_ages[self.step], self.tables.attributes(state)
+            )

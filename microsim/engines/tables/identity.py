@@ -8,7 +8,9 @@ import attrs
 import numpy as np
 
 from ...model.diagnostic import Test
+from ...model.person import Person
 from ...model.treatment import Treatment
+from ..within_step import WholeStepsOnlyError, WithinStep
 
 
 def identity(value: Any, seen: tuple[int, ...] = ()) -> Any:
@@ -29,8 +31,12 @@ def identity(value: Any, seen: tuple[int, ...] = ()) -> Any:
         return type(value), inside(attrs.astuple(value, recurse=False))
     if isinstance(value, np.ndarray):
         return value.shape, value.tobytes()
+    if isinstance(value, WithinStep):
+        return float, float(value)
+    if isinstance(value, Person):
+        return id(value)
     try:
         hash(value)
-    except TypeError:
+    except (TypeError, WholeStepsOnlyError):
         return id(value)  # safe, since the stand-in keeps the handler alive
     return type(value), value

@@ -1,16 +1,18 @@
 """Ask model code each question once: reuse an answer wherever what it read is the same."""
 
 from collections.abc import Callable, Hashable, Sequence
+from functools import partial
 from operator import itemgetter
 from typing import Any, Generic, TypeVar
 
-from attrs import define
+from attrs import define, frozen
 
 from ...model.errors import TooLargeError
 from ..purity import HiddenRandomnessError
 from ..timeline import Timeline
+from ..within_step import exact_of
 from .series import Series, Store, by_step, constant
-from .stand_in import StandIn, State
+from .stand_in import Occasion, StandIn, State
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -32,6 +34,18 @@ class Answers(Generic[T]):
     faults: Faults
 
 
+@frozen(eq=False)
+class TimedQuestion:
+    """A call that read the age, the time or a clock, kept so that it can be put again."""
+
+    asker: str
+    call: Callable[[int], Any]
+    fingerprint: Callable[[Any], object]
+    answers: Answers[Any]
+    clocks: frozenset[int]  # their places in the state
+    occasion: Occasion
+
+
 class Probe:
     """Calls model code through a stand-in, and remembers the answers."""
 
@@ -42,6 +56,7 @@ class Probe:
         self.has_faults = False
         self._known: dict[Hashable, dict[tuple[int, ...], tuple[Any, dict[Any, Any]]]] = {}
         self._questions = 0
+        self.timed: list[TimedQuestion] = []
 
     def recall(self, question: Hashable, state: State, work: Callable[[], R]) -> R:
         """`work()`, unless it was done for a state that agrees on everything that it read."""
@@ -59,15 +74,24 @@ class Probe:
 
     def ask(
         self,
+        asker: str,
         call: Callable[[int], T],
         steps: Sequence[int],
         fingerprint: Callable[[T], object],
         *,
         by_age: bool = False,
+        occasion: Occasion = Occasion.ANY_TIME,
+        in_full: Callable[[T], object] | None = None,
     ) -> Answers[T]:
-        """`call(step)` at each step, or once if it does not read the age."""
+        """`call(step)` at each step, or once if it does not read the age.
+
+        Two answers are the same if their `fingerprint` is. A stricter one, `in_full`, may differ
+        even so, and serves to look for what whole steps hide.
+        """
         answers: Answers[T] = Answers(steps, {}, {})
-        self.stand_in.read_age = by_age
+        self.stand_in.read_age, self.stand_in.occasion = by_age, occasion
+        if self.timeline.blueprint.is_finer:
+            call = partial(self._on_any_steps, call)
         for step in steps:
             try:
                 value = call(step)
@@ -82,13 +106,26 @@ class Probe:
                 answers.values[step if self.stand_in.read_age else ANY_STEP] = value
             if not self.stand_in.read_age:
                 break
-        if self.stand_in.calls > MOST_CALLS:
+        clocks = frozenset(self.stand_in.reads & self.stand_in.clocks.keys())
+        if clocks or (self.stand_in.read_age and self.timeline.continuous):
+            compared = in_full or fingerprint
+            self.timed.append(TimedQuestion(asker, call, compared, answers, clocks, occasion))
+        if self.stand_in.calls > MOST_CALLS * self.timeline.blueprint.patience:
             raise TooLargeError(
                 f"Tabling the model takes over {MOST_CALLS:,} calls, because code that reads the "
                 "age also reads many states. Give events a LifeTable, a ByAge or a wait instead "
                 "of working from person.age, or give clocks an up_to."
             )
         return answers
+
+    def _on_any_steps(self, call: Callable[[int], T], step: int) -> T:
+        """Code that fails between whole steps is written for them, and is given them."""
+        try:
+            return call(step)
+        except TooLargeError:
+            raise
+        except Exception:
+            return self.stand_in.on_whole_steps(call, step)
 
     def _check_repeatable(self, again: Callable[[], object], first: object) -> None:
         self._questions += 1
@@ -106,4 +143,4 @@ class Probe:
 
 def comparable(value: Any) -> Any:
     """A figure in a form that `==` can compare, though it may be an array of draws."""
-    return value.tobytes() if hasattr(value, "tobytes") else value
+    return value.tobytes() if hasattr(value, "tobytes") else exact_of(value)

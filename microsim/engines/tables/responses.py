@@ -9,9 +9,10 @@ from attrs import frozen
 from ...model.outcomes import LIFE_YEARS, OUTCOME, QALYS
 from ...model.person import Handler, Person
 from .. import rules
+from ..within_step import exact_of
 from .probe import Faults, Probe, comparable
 from .series import Series
-from .stand_in import Change, Picks, State, Tree
+from .stand_in import Change, Occasion, Picks, State, Tree
 
 
 @frozen(eq=False)
@@ -41,6 +42,7 @@ class Earnings:
 
     amounts: dict[str, Series]
     faults: Faults
+    clocks: frozenset[int]  # the places in the state of those that were read
 
 
 def respond(
@@ -52,13 +54,16 @@ def respond(
     *,
     lag: int = 0,
     by_age: bool = False,
+    occasion: Occasion = Occasion.ANY_TIME,
 ) -> Response:
     """Explore a handler. An event's, in cycles, runs a `lag` of one step after its cycle starts."""
     answers = probe.ask(
+        f"what follows '{name}'",
         lambda step: probe.stand_in.explore(handler_at(step), state, step + lag),
         steps,
         _fingerprint,
         by_age=by_age,
+        occasion=occasion,
     )
     changes: dict[Change, int] = {}
     paths: dict[tuple[Picks, int], dict[int, Any]] = defaultdict(dict)
@@ -108,20 +113,26 @@ def earnings(probe: Probe, state: State) -> list[Earnings]:
         "outcomes": lambda person: {OUTCOME + n: x for n, x in model.outcomes(person).items()},
     }
     return [
-        probe.recall(name, state, lambda: _earn(probe, question, state))  # noqa: B023
+        probe.recall(name, state, lambda: _earn(probe, name, question, state))  # noqa: B023
         for name, question in questions.items()
     ]
 
 
-def _earn(probe: Probe, question: Callable[[Person], dict[str, Any]], state: State) -> Earnings:
+def _earn(
+    probe: Probe, name: str, question: Callable[[Person], dict[str, Any]], state: State
+) -> Earnings:
     def call(step: int) -> dict[str, Any]:
         amounts = probe.stand_in.describe(question, state, step)
+        if probe.stand_in.view_time or probe.stand_in.view_clock:
+            amounts = {column: exact_of(amount) for column, amount in amounts.items()}
         for column, amount in amounts.items():
             rules.check_amount(column, amount)
         return amounts
 
     timeline = probe.timeline
     counts_last = not timeline.continuous and timeline.before[-1].any()
-    answers = probe.ask(call, range(timeline.steps + counts_last), _amounts)
+    answers = probe.ask(f"{name}()", call, range(timeline.steps + counts_last), _amounts)
     columns = _by_column(answers.values)
-    return Earnings({c: probe.series(answers, v) for c, v in columns.items()}, answers.faults)
+    clocks = frozenset(probe.stand_in.reads & probe.stand_in.clocks.keys())
+    series = {column: probe.series(answers, values) for column, values in columns.items()}
+    return Earnings(series, answers.faults, clocks)

@@ -6,6 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
 
+import attrs
 import numpy as np
 from attrs import define
 
@@ -18,6 +19,8 @@ from ...model.sex import Sex
 from ...model.waits import Wait
 from .. import rules
 from ..streams import CERTAIN
+from ..within_step import exact_of, whole_of
+from .identity import identity
 from .probe import ANY_STEP, Answers, Faults, Probe, comparable
 from .series import ONE, Series, by_step
 from .stand_in import State
@@ -65,16 +68,17 @@ class RiskReader:
         self.probe = probe
         self.timeline = probe.timeline
         self.steps = range(self.timeline.steps)
+        self.edges: set[float] = set()  # in continuous time: ages inside steps where bands begin
         self._curves: dict[Hashable, tuple[Series, Faults]] = {}
 
     def read(self, state: State) -> Risks:
         """The state's events in their declared order, without those that can never happen."""
         answers = self.probe.ask(
+            "events()",
             lambda step: self.probe.stand_in.describe(self._sight(step), state, step),
             self.steps,
-            lambda seen: [
-                (s.event.name, comparable(s.figure), comparable(s.event.hazard_ratio)) for s in seen
-            ],
+            lambda seen: [*map(_fingerprint, seen)],
+            in_full=lambda seen: [(_fingerprint(each), each.handler) for each in seen],
         )
         by_name: dict[str, dict[int, _Sighting]] = defaultdict(dict)
         for step, seen in answers.values.items():
@@ -85,7 +89,7 @@ class RiskReader:
 
     def _sight(self, step: int) -> Any:
         def sight(person: Person) -> list[_Sighting]:
-            events = rules.checked_events(self.timeline.blueprint.events(person))
+            events = self.timeline.blueprint.events(person)
             register = self.probe.stand_in.register
             return [
                 _Sighting(
@@ -106,19 +110,36 @@ class RiskReader:
             event._period(timeline.model.cycle)
         if isinstance(figure, LifeTable | ByAge):
             sex = person.sex if isinstance(figure, LifeTable) else Sex.FEMALE
-            figure = (
-                _on_curve(figure, timeline.ages[step], sex)
-                if self.probe.stand_in.read_age
-                else None
-            )
+            is_by_step = self.probe.stand_in.read_age
+            figure = self._over_step(event, figure, sex, step) if is_by_step else None
         rules.check_figure(event, 0.0 if figure is None else figure, continuous=timeline.continuous)
-        return figure
+        return exact_of(figure)
+
+    def _over_step(self, event: Event, curve: LifeTable | ByAge, sex: Sex, step: int) -> Any:
+        """A curve's figure for a step: with several bands in it, that of their mean hazard."""
+        timeline = self.timeline
+        start, end = float(timeline.exact_ages[step]), float(timeline.exact_ages[step + 1])
+        edges = curve._edges(start, end)
+        figures = [_on_curve(curve, age, sex) for age in (start, *edges)]
+        for figure in figures:
+            rules.check_figure(event, figure, continuous=timeline.continuous)
+        if timeline.continuous or not edges:
+            self.edges.update(edges)
+            return figures[0]
+        shares = np.diff([start, *edges, end]) / (end - start)
+        if event.probability is None:
+            return sum(share * figure for share, figure in zip(shares, figures, strict=True))
+        with np.errstate(divide="ignore"):
+            logs = (
+                share * np.log1p(-figure) for share, figure in zip(shares, figures, strict=True)
+            )
+            return -np.expm1(sum(logs))
 
     def _over_cycle(self, event: Event, person: Person, step: int) -> Any:
         assert event.wait is not None
         if event.clock in (AGE, TIME) and not self.probe.stand_in.read_age:
             return None
-        start = float(getattr(person, str(event.clock)))
+        start = float(whole_of(getattr(person, str(event.clock))))
         return hazard_between(event.wait, start, start + self.timeline.length)
 
     def _risk(self, answers: Answers[Any], seen: dict[int, _Sighting], sex: Sex) -> Risk:
@@ -165,8 +186,7 @@ class RiskReader:
             faults: Faults = {}
             for step in self.steps:
                 try:
-                    values[step] = _on_curve(curve, timeline.ages[step], sex)
-                    rules.check_figure(event, values[step], continuous=timeline.continuous)
+                    values[step] = self._over_step(event, curve, sex, step)
                 except InputError as error:
                     values[step], faults[step], self.probe.has_faults = 0.0, error, True
             self._curves[key] = by_step(values, self.steps, timeline.steps + 1), faults
@@ -182,6 +202,12 @@ def hazard_between(wait: Wait, start: Any, end: Any) -> Any:
 
 def _on_curve(curve: LifeTable | ByAge, age: float, sex: Sex) -> Any:
     return curve.probability(age, sex) if isinstance(curve, LifeTable) else curve(age)
+
+
+def _fingerprint(sighting: _Sighting) -> Hashable:
+    event = sighting.event
+    wait = event.wait and identity(attrs.astuple(event.wait, recurse=False))
+    return event.name, comparable(sighting.figure), comparable(event.hazard_ratio), wait
 
 
 def _form(event: Event) -> Hashable:

@@ -6,7 +6,7 @@ from typing import Any
 from ...model.errors import TooLargeError
 from ...model.units import years
 from ..timeline import Timeline
-from .stand_in import Change, State, Timer
+from .stand_in import LAGGING, TIMERS, Change, State, Timer, held
 from .tables import DEAD
 
 MOST_STATES = 50_000
@@ -16,17 +16,27 @@ MOST_VALUES = 2_000  # of one attribute that is not a clock, beyond those it has
 class Space:
     """The states found so far."""
 
-    def __init__(self, timeline: Timeline, names: tuple[str, ...]) -> None:
+    def __init__(self, timeline: Timeline, names: tuple[str, ...], windows: frozenset[int]) -> None:
         self.timeline = timeline
         self.blueprint = blueprint = timeline.blueprint
         self.names = names
         self.states: list[State] = [()]
         self.timer_names: list[str] = []
         self.clocks = {name: names.index(name) for name in blueprint.clocks}
-        self.unborn: State = (*blueprint.defaults.values(), *(None for _ in blueprint.memory), ())
+        self.unborn: State = (
+            *blueprint.defaults.values(),
+            *(None for _ in blueprint.memory),
+            0,
+            (),
+        )
+        self.windows = windows  # the places of the clocks for which LAGGING is kept
+        self.started_by_actions: set[int] = set()
+        self.started_by_events: set[int] = set()  # with TIMERS, if one schedules anything
+        self.changing: set[int] = set(self.clocks.values())  # after entry
         self._numbers: dict[State, int] = {}
         self._highest_setting = dict.fromkeys(self.clocks.values(), 0.0)
         self.entering = 0
+        self._most_states = MOST_STATES * blueprint.patience
 
     def number(self, state: State) -> int:
         """A state's number, given on first sight."""
@@ -34,25 +44,43 @@ class Space:
         if number is None:
             number = self._numbers[state] = len(self.states)
             self.states.append(state)
-            if number % MOST_VALUES == 100 or number > MOST_STATES:
+            if number % MOST_VALUES == 100 or number > self._most_states:
                 self._check_size()
         return number
 
-    def after(self, state: State, change: Change, *, entering: bool = False) -> tuple[int, int]:
+    def after(
+        self, state: State, change: Change, *, entering: bool = False, by_event: bool = False
+    ) -> tuple[int, int]:
         """The state that a change leads to, and the bits of what it starts afresh."""
         if change.dies:
             return DEAD, 0
         values = list(state)
         for index, value in change.writes:
+            if not entering and values[index] != value:
+                self.changing.add(index)
             values[index] = value
         restarts = self._restart_clocks(state, values, change, entering) if self.clocks else 0
+        by_event = by_event and self.timeline.tracks_windows
+        if restarts and self.timeline.tracks_windows:
+            self._note_starts(values, restarts, by_event)
         if change.timers:
-            pending = {timer.name: timer for timer in state[-1]} | dict(change.timers)
+            fresh = {n: t and t._replace(follows_event=by_event) for n, t in change.timers}
+            if by_event and any(fresh.values()):
+                self.started_by_events.add(TIMERS)
+            pending = {timer.name: timer for timer in state[-1]} | fresh
             values[-1] = tuple(timer for _, timer in sorted(pending.items()) if timer is not None)
             for name, timer in change.timers:
                 if timer is not None:
                     restarts |= 1 << (len(self.clocks) + self._timer_index(name))
         return self.number(tuple(values)), restarts
+
+    def _note_starts(self, values: list[Any], restarts: int, by_event: bool) -> None:
+        for bit, index in enumerate(self.clocks.values()):
+            if restarts >> bit & 1:
+                values[LAGGING] &= ~(1 << index)
+                if values[index] is not None:
+                    (self.started_by_events if by_event else self.started_by_actions).add(index)
+                    values[LAGGING] |= (not by_event and index in self.windows) << index
 
     def _restart_clocks(self, old: State, new: list[Any], change: Change, entering: bool) -> int:
         written = {index for index, _ in change.writes}
@@ -63,9 +91,9 @@ class Space:
                 if clock.of is None:
                     continue
                 followed = self.names.index(clock.of)
-                if new[followed] == old[followed] and not entering:
+                if held(new[followed]) == held(old[followed]) and not entering:
                     continue
-                new[index] = clock.on_entering(new[followed])
+                new[index] = clock.on_entering(held(new[followed]))
             self._highest_setting[index] = max(self._highest_setting[index], new[index] or 0.0)
             restarts |= 1 << bit
         return restarts
@@ -89,13 +117,22 @@ class Space:
 
     def ticked(self, state: State) -> State:
         """The state one cycle later, if nothing happens."""
-        for clock in self.clocks:
-            state = self.advanced(state, clock) or state
+        for clock, index in self.clocks.items():
+            advanced = self.advanced(state, clock)
+            state = advanced or (*state[:LAGGING], state[LAGGING] & ~(1 << index), state[TIMERS])
         if not state[-1]:
             return state
         cycle = self.timeline.length
         timers = (t._replace(delay=years((round(t.delay / cycle) - 1) * cycle)) for t in state[-1])
         return (*state[:-1], tuple(timers))
+
+    def at_cycle_end(self, state: State) -> State:
+        """The state as it was valued in the cycle just ended: actions' clocks have yet to tick."""
+        values = list(state)
+        for clock, index in self.clocks.items():
+            if state[LAGGING] >> index & 1:
+                values[index] = self.blueprint.earlier_reading(clock, state[index])
+        return tuple(values)
 
     @staticmethod
     def without(state: State, timer: Timer) -> State:
@@ -103,8 +140,8 @@ class Space:
         return (*state[:-1], tuple(other for other in state[-1] if other is not timer))
 
     def _check_size(self) -> None:
-        names = (*self.names, "scheduled actions")
-        sizes = Counter({n: len({s[i] for s in self.states[1:]}) for i, n in enumerate(names)})
+        places = {name: i for i, name in enumerate(self.names)} | {"scheduled actions": TIMERS}
+        sizes = Counter({n: len({s[i] for s in self.states[1:]}) for n, i in places.items()})
         unbounded = [
             name
             for name in self.names
@@ -112,7 +149,7 @@ class Space:
             and self.entering
             and sizes[name] > MOST_VALUES + self.entering
         ]
-        if len(self.states) > MOST_STATES or unbounded:
+        if len(self.states) > self._most_states or unbounded:
             causes = ", ".join(
                 f"{n} ({size:,} values)" for n, size in sizes.most_common(4) if size > 1
             )

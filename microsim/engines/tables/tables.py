@@ -8,9 +8,10 @@ from attrs import Factory, define, frozen
 from ...model.outcomes import in_order
 from ..lives import Label
 from ..timeline import Timeline, Visit
+from .probe import Probe
 from .responses import Earnings, Response
 from .risks import Risks
-from .stand_in import State
+from .stand_in import State, held
 
 DEAD = 0
 
@@ -32,10 +33,12 @@ class Row:
     """Everything that can happen in one state."""
 
     earnings: list[Earnings] = Factory(list)
+    closing: list[Earnings] = Factory(list)  # in cycles: at the end of one, before any action
     risks: Risks = Factory(lambda: Risks([], {}))
     events: list[Jump] = Factory(list)  # one for each of the risks
     actions: dict[str, Jump] = Factory(dict)
     timers: dict[str, Jump] = Factory(dict)  # in cycles, only the first that is due now
+    is_due_early: bool = False  # that timer comes before the cycle's end is valued
     stay: int = DEAD  # in cycles: the state after a cycle without an event
     advances: dict[str, int] = Factory(dict)  # in continuous time: after a clock's next reading
 
@@ -55,17 +58,21 @@ class Tables:
     entry: Jump
     timer_names: list[str]
     visits: list[list[Visit]]  # by strategy
+    probe: Probe
+    windows: frozenset[int]  # the places of the clocks that actions start and that rewards read
+    event_windows: frozenset[int]  # the same for events, with TIMERS if one schedules an action
 
     def attributes(self, state: int) -> dict[str, Hashable] | None:
         """A state's attributes and memory by name, or None for dead."""
-        return None if state == DEAD else dict(zip(self.names, self.states[state], strict=False))
+        values = map(held, self.states[state])
+        return None if state == DEAD else dict(zip(self.names, values, strict=False))
 
     @cached_property
     def columns(self) -> tuple[str, ...]:
         """Every outcome that can be booked."""
         responses = {jump.response for row in self.rows for jump in row.jumps()}
         branches = (b for r in (self.entry.response, *responses) for b in r.branches)
-        earnings = {earning for row in self.rows for earning in row.earnings}
+        earnings = {earning for row in self.rows for earning in (*row.earnings, *row.closing)}
         booked = {column for branch in branches for column in branch.booked}
         return in_order(booked | {column for earning in earnings for column in earning.amounts})
 
@@ -75,7 +82,7 @@ class Tables:
         kept = [self.names.index(name) for name in self.timeline.blueprint.label_names]
         labels: dict[Label, int] = {None: DEAD}
         places = [
-            labels.setdefault(tuple(state[index] for index in kept), len(labels))
+            labels.setdefault(tuple(held(state[index]) for index in kept), len(labels))
             for state in self.states[1:]
         ]
         return tuple(labels), [DEAD, *places]

@@ -30,6 +30,7 @@ class SavedResult(Displayed):
     setup: Setup | None = field(repr=False)
     findings: tuple[str, ...]
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
     _summary: pd.DataFrame = field(repr=False)
     _tables: Mapping[str, pd.DataFrame] = field(repr=False)
     _json: Mapping[str, Any] = field(repr=False)
@@ -63,6 +64,7 @@ def contents_of(result: Any) -> SavedResult:
         setup=setup,
         findings=findings_of(result),
         notes=tuple(getattr(result, "notes", ())),
+        warnings=tuple(getattr(result, "warnings", ())),
         summary=result.summary(),
         tables=_tables_of(result),
         json=result.to_json(),
@@ -83,7 +85,10 @@ def _tables_of(result: Any) -> dict[str, pd.DataFrame]:
         return dict(result.tables()) if hasattr(result, "tables") else {}
     tables = {}
     if result.exact is not None:
-        tables = {"Exact cohort": result.exact.summary(), COHORT_TRACE: result.exact.occupancy()}
+        tables = {
+            "Cohort" if result.warnings else "Exact cohort": result.exact.summary(),
+            COHORT_TRACE: result.exact.occupancy(),
+        }
     tables[COHORT_TRACE if result.people is None else SIMULATED_TRACE] = result.occupancy()
     tables |= {"Costs": result.costs(), "Counts": result.counts(), "Outcomes": result.outcomes()}
     if result.agreement is not None:

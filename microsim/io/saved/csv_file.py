@@ -17,6 +17,7 @@ def as_csv(saved: SavedResult) -> bytes:
     long: dict[str, Any] = {"notes": " ".join(saved.notes)}
     if saved.setup is not None:
         long |= {"parameters": saved.setup.parameters, "settings": saved.setup.settings}
+    long["warnings"] = " ".join(saved.warnings)
     added = [f"run_{name}" if name in grid.headings else name for name in (*short, *long)]
     rows = grid.rows or [[None] * len(grid.headings)]
     text = io.StringIO()

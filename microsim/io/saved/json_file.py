@@ -16,7 +16,7 @@ from .grids import table_from_json, table_to_json
 from .runs import run_from_json, run_to_json
 
 # Raise it when what is under `saved` changes, go on reading every earlier one, and add a fixture.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 2 added warnings, which a reader of 1 would drop
 
 
 def as_json(result: Any) -> bytes:
@@ -43,6 +43,7 @@ def _tables_to_json(saved: SavedResult) -> dict[str, Any]:
         "setup": saved.setup and attrs.asdict(saved.setup),
         "findings": saved.findings,
         "notes": saved.notes,
+        "warnings": saved.warnings,
         "summary": table_to_json(saved.summary()),
         "tables": {name: table_to_json(table) for name, table in saved.tables().items()},
     }
@@ -102,6 +103,7 @@ def _rebuilt(kept: dict[str, Any], shown: dict[str, Any]) -> Result | SavedResul
         setup=setup,
         findings=tuple(kept["findings"]),
         notes=tuple(kept["notes"]),
+        warnings=tuple(kept.get("warnings", ())),
         summary=table_from_json(kept["summary"]),
         tables={name: table_from_json(table) for name, table in kept["tables"].items()},
         json={key: value for key, value in shown.items() if key not in kept["added"]},

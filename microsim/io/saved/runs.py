@@ -37,6 +37,7 @@ def run_to_json(result: Result) -> dict[str, Any]:
         "seed": result.seed,
         "wtp": result.wtp,
         "notes": list(result.notes),
+        "warnings": list(result.warnings),
         "attributes": list(result._attributes),
         "totals": _totals_to_json(result._totals),
         "exact": result.exact and run_to_json(result.exact),
@@ -53,6 +54,7 @@ def run_from_json(data: Json, setup: Setup) -> Result:
         seed=data["seed"],
         wtp=data["wtp"],
         notes=tuple(data["notes"]),
+        warnings=tuple(data.get("warnings", ())),
         exact=data["exact"] and run_from_json(data["exact"], setup),
         agreement=data["agreement"] and _agreement(data["agreement"]),
         totals=_totals_from_json(data["totals"], len(strategies)),
@@ -66,7 +68,9 @@ def _agreement(data: Json) -> Agreement:
         Comparison(**{**row, **{k: float(row[k]) for k in figures if row[k] is not None}})
         for row in data["comparisons"]
     )
-    return Agreement(tuple(comparisons), data["occupancy_parting"])
+    return Agreement(
+        tuple(comparisons), data["occupancy_parting"], is_qualified=data.get("is_qualified", False)
+    )
 
 
 def _totals_to_json(totals: Totals) -> dict[str, Any]:

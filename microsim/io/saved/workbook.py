@@ -29,6 +29,7 @@ def as_workbook(saved: SavedResult) -> bytes:
     """The summary, the further tables, the inputs, and a sheet about the run."""
     inputs = {} if saved.setup is None else inputs_of(saved.setup)
     sheets = [
+        *[("Warnings", pd.DataFrame({"warning": saved.warnings}))] * bool(saved.warnings),
         ("Summary", saved.summary()),
         *saved.tables().items(),
         *inputs.items(),
@@ -56,6 +57,7 @@ def _about(saved: SavedResult) -> pd.DataFrame:
     rows = list(provenance(saved).items())
     if saved.setup is not None:
         rows.append(("counting", saved.setup.describe()))
+    rows += [("warning", text) for text in saved.warnings]
     rows += [("finding", text) for text in saved.findings]
     rows += [("note", text) for text in saved.notes]
     return pd.DataFrame(rows, columns=["item", "value"], dtype=object)

@@ -26,7 +26,7 @@ _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
-    ast.Div: np.divide,
+    ast.Div: lambda top, bottom: top / bottom if np.all(bottom) else np.divide(top, bottom),
     ast.Pow: np.power,
     ast.Eq: operator.eq,
     ast.NotEq: operator.ne,

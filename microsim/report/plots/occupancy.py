@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from ...analysis.display import cohort_in_words
 from ...analysis.occupancy import UNFOLLOWED
 from ...analysis.result import Result
 from ...model.errors import unknown
@@ -103,6 +104,10 @@ def _panel(
 
 def _source(result: Result) -> str:
     if result.people is None:
-        return "Exact cohort"
+        return cohort_in_words(result)
     simulated = f"{result.people:,} simulated people"
-    return simulated if result.exact is None else f"Lines: exact cohort; marks: {simulated}"
+    return (
+        simulated
+        if result.exact is None
+        else f"Lines: {cohort_in_words(result).lower()}; marks: {simulated}"
+    )

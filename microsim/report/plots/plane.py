@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ...analysis.display import cohort_in_words
 from ...analysis.increments import DOMINATED, EXTENDEDLY_DOMINATED, FRONTIER, Frontier
 from ...analysis.result import Result
 from ...analysis.standard_errors import NOISE
@@ -38,7 +39,7 @@ def run_plane(figure: Figure, result: Result) -> None:
             zorder=4,
             label=f"{result.people:,} simulated, 95% intervals",
         )
-    source = "Exact cohort" if result.exact or result.people is None else "Simulation"
+    source = cohort_in_words(result) if result.exact or result.people is None else "Simulation"
     _frame(figure, axes, result.names[0], result.setup.currency, result.wtp, source)
 
 

@@ -78,7 +78,7 @@ def test_the_file_holds_what_json_prints(tmp_path):
     result = microsim.run(OnAGrid(), engine="cohort")
     microsim.save(result, tmp_path / "r.json")
     document = json.loads((tmp_path / "r.json").read_text(), parse_constant=pytest.fail)
-    assert document.pop("format_version") == 1
+    assert document.pop("format_version") == 2
     del document["saved"]
     assert document == result.to_json()
 

@@ -1,0 +1,266 @@
+"""Each approximation that the cohort can measure, by running the model without it."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+
+from attrs import frozen
+
+from ...engines.blueprint import Blueprint
+from ...engines.cohort.chain import Chain
+from ...engines.cohort.engine import mixture
+from ...engines.cohort.grid_choice import is_quick, needs_grid, resolves, spacing_of
+from ...engines.entrants import pooled
+from ...engines.tables.derive import derive
+from ...engines.tables.stand_in import TIMERS
+from ...engines.tables.tables import Tables
+from ...engines.totals import Totals
+from ...model.errors import InputError
+from ...model.outcomes import CATEGORY, COST, LIFE_YEARS
+from ...model.own_code import names_in
+from ...model.strategy import Strategy
+from ...model.units import whole_steps
+from . import probing
+from .finer import FinerSteps, WindowsRoundedDown, with_cap, with_points
+from .sizing import Caveats, Shift
+
+MOST_POINTS = 480
+QUICK_STATES = 6_000  # with many more points
+
+
+@frozen
+class Approximation:
+    """Its `name` starts a note, and its `cause` a warning. Its `shift` is None if unknown."""
+
+    name: str
+    cause: str
+    remedy: str
+    shift: Shift | None
+
+    def caveats(self, names: Sequence[str], wtp: float | None) -> Caveats:
+        """A warning if it matters or could not be measured; or else its size in a line."""
+        if self.shift is None:
+            size = "How far that moves the figures could not be measured."
+        elif self.shift.is_material(wtp):
+            size = self.shift.in_words(names, wtp)
+        else:
+            brief = self.shift.in_brief()
+            return Caveats(notes=(f"{self.name} {brief}.",) * bool(brief))
+        return Caveats(warnings=(f"{self.cause} {size} {self.remedy}",))
+
+
+@frozen(eq=False)
+class BaseCase:
+    """A model's tables for each entry age, and the cohort's answer from them."""
+
+    blueprint: Blueprint
+    strategies: Sequence[Strategy]
+    tables: Sequence[Tables]
+    totals: Totals
+    wtp: float | None
+
+    def shift_to(self, *variants: Callable[[], Blueprint], share: float = 1.0) -> Shift | None:
+        """The shift to the first of these variants that can be run."""
+        for variant in variants:
+            try:
+                chains = [_quick_chain(t) for t in derive(variant(), self.strategies).values()]
+                return Shift.between(self.totals, mixture(chains), share)
+            except (InputError, LookupError):  # too large, or written for the approximation
+                continue
+        return None
+
+
+def _quick_chain(tables: Tables) -> Chain:
+    is_finer = tables.timeline.blueprint.is_finer and tables.timeline.model.grid_step is None
+    is_slow = is_finer and needs_grid(tables) and not is_quick(tables, spacing_of(tables))
+    return Chain(tables, fineness=0.5 if is_slow else 1.0)
+
+
+def approximations_in(base: BaseCase) -> Iterator[Approximation]:
+    """All that this model makes."""
+    for find in (_steps, _windows, _caps, _simpson, _points, _matrix, _pools, _grid):
+        yield from find(base)
+
+
+def _listed(words: Iterable[str]) -> str:
+    *first, last = words
+    return f"{', '.join(first[:3])} and {'more' if first[3:] else last}" if first else last
+
+
+def _by_clock(found: Iterable[dict[str, probing.Dependence]]) -> dict[str, probing.Dependence]:
+    parts = list(found)
+    clocks = dict.fromkeys(clock for part in parts for clock in part)
+    return {clock: probing.merged([p[clock] for p in parts if clock in p]) for clock in clocks}
+
+
+def whole_steps_of(
+    askers: Iterable[str], clocks: Sequence[str], age: bool, shift: Shift | None
+) -> Approximation:
+    """That code sees age, time and clocks in whole steps, in continuous time."""
+    seen = _listed([*["age or time"] * age, *(f"the clock '{clock}'" for clock in clocks)])
+    shorter = _listed([*["age_step"] * age, *["step for the clock"] * bool(clocks)])
+    return Approximation(
+        f"Reading {seen} in whole steps",
+        f"In {_listed(askers)} the model reads {seen}, which it sees only in whole steps.",
+        f"Set a shorter {shorter}, such as ms.month, or one that ends where the answer changes. A "
+        "ByAge or a wait= given to an event is followed exactly.",
+        shift,
+    )
+
+
+def _steps(base: BaseCase) -> Iterator[Approximation]:
+    if base.blueprint.model.cycle is not None:
+        return
+    by_age = {t.timeline.entry_age: probing.on_age_and_time(t) for t in base.tables}
+    clocks = _by_clock(map(probing.within_clock_steps, base.tables))
+    askers = probing.merged([*by_age.values(), *clocks.values()]).askers
+    if not askers:
+        return
+    reads_age = any(each.askers for each in by_age.values())
+    times = {age: each.edges for age, each in by_age.items()} if reads_age else None
+    edges = {clock: each.edges for clock, each in clocks.items()}
+    steps = sum(t.timeline.steps for t in base.tables)
+    parts = 32 if steps <= 20 and not clocks else 8 if steps <= 400 else 4
+    variants = (partial(FinerSteps, base.blueprint, n, times, edges) for n in (parts, 2))
+    yield whole_steps_of(askers, list(clocks), reads_age, base.shift_to(*variants))
+
+
+def _windows(base: BaseCase) -> Iterator[Approximation]:
+    cycle = base.blueprint.model.cycle
+    if cycle is None:
+        return
+    for clock, found in _by_clock(map(probing.within_clock_steps, base.tables)).items():
+        edges = [edge for edge in sorted(found.edges) if whole_steps(edge, cycle) is None]
+        if edges:
+            short = 1 - sum(edge / cycle % 1 for edge in edges) / len(edges)
+            yield Approximation(
+                f"Rounding the clock '{clock}' to whole cycles",
+                f"The model compares the clock '{clock}' with {edges[0]:.4g} years, which is not a "
+                f"whole number of cycles of {cycle:.4g} years, so that window is made longer.",
+                "Use cycles that it is a whole number of, or continuous time.",
+                base.shift_to(
+                    partial(WindowsRoundedDown, base.blueprint, clock, edges), share=short
+                ),
+            )
+
+
+def _caps(base: BaseCase) -> Iterator[Approximation]:
+    blueprint, horizon = base.blueprint, max(t.timeline.horizon for t in base.tables)
+    for clock, found in _by_clock(map(probing.past_clock_caps, base.tables)).items():
+        if edges := [edge for edge in found.edges if edge < horizon]:
+            step = blueprint.clock_step(clock)
+            needed = (math.floor(max(edges) / step + 1e-7) + 1) * step
+            yield Approximation(
+                f"The cap of the clock '{clock}'",
+                f"The clock '{clock}' stops at {blueprint.clocks[clock].up_to:.4g} years, but in "
+                f"{_listed(found.askers)} the model asks whether it has passed {max(edges):.4g}.",
+                f"Raise its up_to to {needed:.4g}.",
+                base.shift_to(partial(with_cap, blueprint, clock, needed)),
+            )
+
+
+def _simpson(base: BaseCase) -> Iterator[Approximation]:
+    model = base.blueprint.model
+    windows = {place for tables in base.tables for place in tables.event_windows}
+    if not (windows and isinstance(model.correction, str) and model.correction == "simpson"):
+        return
+    shift = base.shift_to(lambda: Blueprint(model.with_values(correction="trapezoid")))
+    earnings = {each for tables in base.tables for row in tables.rows for each in row.earnings}
+    valued = {column for each in earnings if each.clocks & windows for column in each.amounts}
+    if shift is not None and TIMERS not in windows:
+        shift = shift.only_in(
+            {COST if c.startswith(CATEGORY) else c for c in valued} - {LIFE_YEARS}
+        )
+    yield Approximation(
+        "Simpson's rule, on windows that events start,",
+        "Simpson's rule weights cycles unequally, so a window that an event starts does not count "
+        "for its length.",
+        "Use the trapezoid correction, under which it does.",
+        shift,
+    )
+
+
+def few_points(asked: dict[str, int], shift: Shift | None) -> Approximation:
+    """That a continuous trait takes only a few values."""
+    traits = _listed(f"{family} on {n}" for family, n in asked.items())
+    return Approximation(
+        f"Putting a continuous trait on points ({traits})",
+        f"A continuous trait is put on points ({traits}), which are too few for how it is used.",
+        "Use more points. Where it meets a threshold more may not help: draw the side first, with "
+        "person.chance and the distribution's own probability.",
+        shift,
+    )
+
+
+def _points(base: BaseCase) -> Iterator[Approximation]:
+    blueprint = base.blueprint
+    if not blueprint.points.asked and "points" in names_in(blueprint.model, blueprint.person_type):
+        derive(blueprint := with_points(blueprint, None), base.strategies)  # they may be cached
+    if not blueprint.points.asked:
+        return
+    tables, few = base.tables[0], min(blueprint.points.asked.values())
+    responses = {jump.response for row in tables.rows for jump in (tables.entry, *row.jumps())}
+    picks = (pick for each in responses for branch in each.branches for pick in branch.picks)
+    traits = len({name for name, option in picks if isinstance(option, float)}) or 1
+    room = (QUICK_STATES / sum(len(t.states) for t in base.tables)) ** (1 / traits)
+    many = max(min(2 * round(few * room / 2), MOST_POINTS), 4 * few, 24)
+    sizes = dict.fromkeys([many, max(2 * few, 20)])
+    variants = (partial(with_points, blueprint, size) for size in sizes)
+    yield few_points(blueprint.points.asked, base.shift_to(*variants))
+
+
+def converted_rows(period: float, shift: Shift | None) -> Approximation:
+    """That the rows of a matrix are converted to another cycle one at a time."""
+    return Approximation(
+        "Converting a matrix to another cycle",
+        f"The unconditional probabilities are a matrix for cycles of {period:.4g} years. Each row "
+        "is converted to the model's time, in which people can make more moves than it allows.",
+        f"Set cycle to {period:.4g}, or give the events as rates.",
+        shift,
+    )
+
+
+def _matrix(base: BaseCase) -> Iterator[Approximation]:
+    model = base.blueprint.model
+    for period in sorted(base.blueprint.converted_periods)[:1]:
+        shift = base.shift_to(lambda: Blueprint(model.with_values(cycle=period)))  # noqa: B023
+        yield converted_rows(period, shift)
+
+
+def _pools(base: BaseCase) -> Iterator[Approximation]:
+    blueprint = base.blueprint
+    ages, pools = len(blueprint.exact_entrants), len(blueprint.entrants)
+    if pools < ages:
+        halves = pooled(blueprint.exact_entrants, parts=2)
+        yield Approximation(
+            f"Pooling {ages:,} ages at entry into {pools} for the cohort and compiled engines",
+            f"The cohort and compiled engines pool the {ages:,} ages at entry into {pools}.",
+            "The agents engine keeps every age.",
+            base.shift_to(partial(blueprint.with_entrants, halves)),
+        )
+
+
+def _grid(base: BaseCase) -> Iterator[Approximation]:
+    period, coarser = base.totals.grid_step, base.totals.coarser
+    if period is None or coarser is None:
+        return
+    gridded = [tables for tables in base.tables if needs_grid(tables)]
+    needed = next(
+        (n for n in (1, 3, 9, 27) if all(resolves(t, 2 * period / n) for t in gridded)), 81
+    )
+    shift: Shift | None = Shift.between(base.totals, coarser, share=-1.0)
+    if needed > 1 or (shift is not None and shift.is_material(base.wtp)):
+        # Thirds of a step do not round as halves do, and a grid that misses a length is no test.
+        for fineness in (n for n in (81, 27, 9, 3) if n <= max(needed, 3)):
+            if all(is_quick(t, spacing_of(t, fineness), patience=8) for t in gridded):
+                finer = mixture([Chain(tables, fineness=fineness) for tables in base.tables])
+                shift = Shift.between(base.totals, finer)
+                break
+        else:
+            shift = None if needed > 1 and shift and not shift.is_material(base.wtp) else shift
+    yield Approximation(
+        f"The cohort's grid of {period:.4g} years, whose errors are the change on halving it,",
+        f"The cohort keeps clocks, waits and delays on a grid of {period:.4g} years.",
+        "Set a shorter grid_step. The simulations have no grid.",
+        shift,
+    )

@@ -1,0 +1,72 @@
+"""Settings that another one sets aside or reinterprets."""
+
+import attrs
+
+from ...model.model import AnyModel
+from ...model.settings import Settings
+from ...model.sex import Sex
+from .sizing import Caveats
+
+ONLY_IN_CYCLES = ("correction", "correct_event_payments")
+ONLY_IN_CONTINUOUS_TIME = ("age_step", "grid_step")
+
+
+def overridden_settings(model: AnyModel) -> Caveats:
+    """What was asked for and has no effect, or has one that may not be expected."""
+    return _unused_ages(model) + _reweighted_sexes(model) + _passed_end_age(model) + _idle(model)
+
+
+def _unused_ages(model: AnyModel) -> Caveats:
+    population, start = model.population, model.start_age
+    if population is None or start is None:
+        return Caveats()
+    low, high = min(population.ages), max(population.ages)
+    are_listed = population.individuals and not population.weights
+    if low <= start < high + 1 and not (are_listed and (low, high) != (start, start)):
+        return Caveats()
+    words = (
+        f"Everyone enters at the start_age of {start:g}, so the population '{population.name}' "
+        f"gives its sexes but not its ages ({low:g} to {high:g}). To use those, set start_age "
+        "to None."
+    )
+    order = [name for name in model._given() if name in ("population", "start_age")]
+    return Caveats(notes=(words,)) if order[-1:] == ["start_age"] else Caveats(warnings=(words,))
+
+
+def _reweighted_sexes(model: AnyModel) -> Caveats:
+    population, wanted = model.population, model.female_share
+    if population is None or wanted is None or model.start_age is not None:
+        return Caveats()
+    women = sum(n for (_, sex), n in population.head_counts().items() if sex is Sex.FEMALE)
+    if abs(women / population.size - wanted) < 1e-9:
+        return Caveats()
+    done = {0: "only its men enter", 1: "only its women enter"}.get(
+        wanted, "its sexes are weighted"
+    )  # type: ignore[call-overload]
+    words = (
+        f"The population '{population.name}' is {women / population.size:.1%} female and the "
+        f"model's female_share is {wanted:g}, so {done}."
+    )
+    return Caveats(notes=(words,))
+
+
+def _passed_end_age(model: AnyModel) -> Caveats:
+    if model.horizon is None or model.end_age == attrs.fields(Settings).end_age.default:
+        return Caveats()
+    words = (
+        f"The horizon of {model.horizon:g} years decides when follow-up ends, so the end_age of "
+        f"{model.end_age:g} has no effect."
+    )
+    return Caveats(notes=(words,))
+
+
+def _idle(model: AnyModel) -> Caveats:
+    declared, given = attrs.fields_dict(type(model)), model._given()
+    where = "continuous time" if model.cycle is None else "cycles"
+    return Caveats(
+        notes=tuple(
+            f"The model is in {where}, so {name} has no effect."
+            for name in (ONLY_IN_CYCLES if model.cycle is None else ONLY_IN_CONTINUOUS_TIME)
+            if name in given and repr(given[name]) != repr(declared[name].default)
+        )
+    )
