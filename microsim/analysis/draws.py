@@ -49,7 +49,7 @@ class Values:
         if len(sizes) != 1 or 0 in sizes:
             raise InputError("Give at least one parameter, and each the same number of values.")
         size = sizes.pop()
-        current = {f.name: getattr(model, f.name) for f in attrs.fields(type(model)) if f.init}
+        current = {f.name: model._input(f) for f in attrs.fields(type(model)) if f.init}
         current["discount"] = model.discount_costs
         known = list(current)
         for name, value in current.items():

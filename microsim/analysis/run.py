@@ -31,6 +31,7 @@ from ..model.errors import InputError, ModelError, TooLargeError, unknown
 from ..model.model import AnyModel, Model
 from ..model.outcomes import CATEGORY, LIFE_YEARS, OUTCOME, QALYS, TOTALS
 from ..model.strategy import Strategy
+from ..model.units import whole_steps
 from .caveats import collect as caveats
 from .gathering import gather
 from .increments import checked_wtp
@@ -190,7 +191,7 @@ def result_of(
     wtp = model.wtp if wtp is None else checked_wtp(wtp)
     notes = (
         *unused_ages(blueprint, strategies),
-        *_survivors(model, totals),
+        *_survivors(blueprint, totals),
         *_better_than_health(strategies, totals),
         *_unused_names(blueprint, strategies, totals),
     )
@@ -227,7 +228,8 @@ def _alive(occupancy: Occupancy) -> np.typing.NDArray[np.float64]:
     return np.asarray(occupancy.counts[living].sum(axis=0))
 
 
-def _survivors(model: AnyModel, totals: Totals) -> Iterator[str]:
+def _survivors(blueprint: Blueprint, totals: Totals) -> Iterator[str]:
+    model = blueprint.model
     alive = max(_alive(occupancy)[-1] for occupancy in totals.occupancy)
     if model.horizon == math.inf and alive > 1e-9:
         raise ModelError(
@@ -237,7 +239,10 @@ def _survivors(model: AnyModel, totals: Totals) -> Iterator[str]:
     # Older entrants reach the last age sooner, and then are under no label.
     left = max(_alive(part)[-1] + 1 - part.counts[:, -1].sum() for part in totals.occupancy)
     if model.horizon is None and left > 0.005:
-        yield f"{left:.1%} are still alive at age {model.end_age:g}, where the model stops."
+        spans = (model.end_age - age for age in blueprint.entrants)
+        is_passed = model.cycle and any(whole_steps(s, model.cycle) is None for s in spans)
+        when = "after the cycle that reaches" if is_passed else "at"
+        yield f"{left:.1%} are still alive {when} age {model.end_age:g}, where the model stops."
 
 
 def _better_than_health(strategies: Sequence[Strategy], totals: Totals) -> Iterator[str]:

@@ -87,10 +87,11 @@ class Blueprint:
         """The strategies asked for, or the model's usual few, checked against its programmes."""
         if isinstance(given, str | Strategy):
             given = [given]
-        usual = self.model.usual_strategies or ("none", *self.programmes)
+        usual = _listed(self.model.usual_strategies or ("none", *self.programmes))
         named = {s.name: s for s in usual if isinstance(s, Strategy)}
         strategies = tuple(
-            named.get(s) or Strategy(s) if isinstance(s, str) else s for s in given or usual
+            named.get(s) or Strategy(s) if isinstance(s, str) else s
+            for s in _listed(given or usual)
         )
         names = [strategy.name for strategy in strategies]
         for strategy in strategies:
@@ -306,3 +307,10 @@ def _programmes(model: AnyModel) -> dict[str, Programme | Screening]:
             raise ModelError(f"Two programmes are called '{programme.name}'.")
         programmes[programme.name] = programme
     return programmes
+
+
+def _listed(strategies: Iterable[str | Strategy]) -> list[str | Strategy]:
+    """A mapping is read as `{name: text}`, since its keys alone would drop what was meant."""
+    if isinstance(strategies, Mapping):
+        return [Strategy(text, name=name) for name, text in strategies.items()]
+    return list(strategies)

@@ -2,7 +2,8 @@
 
 import math
 import typing
-from collections.abc import Callable, Hashable, Sequence
+from bisect import bisect_right
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from enum import Enum
 from functools import cache
 from itertools import groupby
@@ -99,22 +100,27 @@ def _with_female_share(rows: Rows, wanted: float, name: str) -> Rows:
     return {age: row for age, row in weighted.items() if row}
 
 
-def pooled(by_age: dict[float, Entrants], parts: int = 1) -> dict[float, Entrants]:
+def pooled(
+    by_age: dict[float, Entrants], parts: int = 1, cuts: Iterable[float] = ()
+) -> dict[float, Entrants]:
     """Those of nearly one age as entering at their mean age, if there are too many ages to table.
 
-    No pool spans a birthday, and those who enter on one keep it. Each is cut into so many `parts`.
+    No pool spans a birthday, and those who enter on one keep it. Each is cut into so many `parts`,
+    and at these ages.
     """
     if len(by_age) <= MOST_ENTRY_AGES:
         return by_age
     ages = list(by_age)
     a_year = max(LEAST_POOLS // (math.floor(ages[-1]) - math.floor(ages[0]) + 1), 1) * parts
-    pools = {}
+    pools, edges = {}, sorted(cuts)
     for birthday, in_year in groupby(ages, math.floor):
         members = list(in_year)
         share = sum(by_age[age].share for age in members)
         if members[0] == birthday and by_age[birthday].share > 0.01 * share:
             pools[float(birthday)] = by_age[members.pop(0)]
-        for _, in_pool in groupby(members, lambda age: math.floor(age * a_year)):
+        for _, in_pool in groupby(
+            members, lambda age: (math.floor(age * a_year), bisect_right(edges, age))
+        ):
             pools |= _pool({age: by_age[age] for age in in_pool})
     return pools
 

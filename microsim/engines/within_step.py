@@ -1,5 +1,6 @@
 """A time between two whole steps, shown to model code to learn what whole steps hide from it."""
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any, NoReturn
@@ -8,6 +9,8 @@ from ..model.units import INSTANT
 
 # Where a comparison would change its answer, as a share of the way from the whole step.
 OnEdge = Callable[[float], None]
+
+MOST_EDGES = 60  # in a step; days are too many to cut it at
 
 
 class WholeStepsOnlyError(Exception):
@@ -18,6 +21,7 @@ class WithinStep(float):
     """The exact time in arithmetic and in `<`, but the `whole` step in `==`, `if` and `round`.
 
     Code such as `clock == 0` or `age % 5 == 0` speaks of whole steps, and means what it says.
+    Code that counts shorter units, as in `time // month`, gets the exact count.
     """
 
     __slots__ = ("on_edge", "whole")
@@ -44,9 +48,24 @@ class WithinStep(float):
         raise WholeStepsOnlyError
 
     def __round__(self, digits: Any = None) -> Any:
+        if not digits and abs(float(self) - self.whole) > 1:
+            return math.floor(self + 0.5)
         if not digits:
             return round(self.whole, digits)
         return WithinStep(round(float(self), digits), round(self.whole, digits), self.on_edge)
+
+    def __floor__(self) -> int:
+        count, first = math.floor(float(self)), math.floor(self.whole)
+        if count - first <= MOST_EDGES:
+            for edge in range(first + 1, count + 1):
+                self._note_edge(edge)
+        return count
+
+    def __int__(self) -> int:
+        return math.floor(self) if float(self) >= 0 else int(float(self))
+
+    def __floordiv__(self, other: Any) -> Any:
+        return float(math.floor(self / other)) if isinstance(other, int | float) else NotImplemented
 
     def __format__(self, form: str) -> str:
         return format(self.whole, form)
@@ -86,7 +105,7 @@ def _add_operators() -> None:
     for name in ("lt", "le", "gt", "ge"):
         test = getattr(operator, name)
         setattr(WithinStep, f"__{name}__", lambda a, b, test=test: a._compare(test, b))
-    for name in ("add", "sub", "mul", "truediv", "floordiv", "mod"):
+    for name in ("add", "sub", "mul", "truediv", "mod"):
         function = getattr(operator, name)
         setattr(WithinStep, f"__{name}__", lambda a, b, f=function: a._apply(f, a, b))
         setattr(WithinStep, f"__r{name}__", lambda a, b, f=function: a._apply(f, b, a))

@@ -5,7 +5,7 @@ import typing
 from collections.abc import Collection, Hashable, Iterator, Mapping
 from difflib import get_close_matches
 from enum import Enum
-from itertools import combinations
+from itertools import product
 
 import attrs
 
@@ -37,6 +37,7 @@ def misspellings(
         *(pair for each in uses.comparisons for pair in _in_comparison(each, values, uses)),
         *(pair for each in keys for pair in _among_keys(each, values, each not in uses.keys)),
         *_strays(values, uses),
+        *(pair for each in uses.comparisons for pair in _other_kind(each, taken)),
     ]
     return list(dict(reversed(found)).values())[::-1]
 
@@ -57,7 +58,7 @@ def _text(value: Hashable) -> str:
 
 
 def _written(value: Hashable) -> str:
-    return f"{type(value).__name__}.{value.name}" if isinstance(value, Enum) else f"'{value}'"
+    return f"{type(value).__name__}.{value.name}" if isinstance(value, Enum) else repr(value)
 
 
 def _in_comparison(
@@ -94,12 +95,14 @@ def _among_keys(
 
 
 def _strays(values: Mapping[str, list[Hashable]], uses: TextUses) -> Iterator[tuple[str, str]]:
-    """Two spellings that are both assigned, of which the code only ever looks for one."""
+    """A value that is assigned and never looked for, and is spelt nearly as one that is."""
     sought = {text for each in uses.comparisons for text in each.texts}
     for name, possible in values.items():
-        for pair in combinations(_plain(possible)[:200], 2):
-            if is_slip(*pair) and len(sought & {*pair}) == 1:
-                stray, meant = sorted(pair, key=sought.__contains__)
+        wanted = {t for each in uses.comparisons if each.subject == name for t in each.texts}
+        texts = _plain(possible)[:200]
+        for stray, meant in product(texts, sorted(wanted | sought & {*texts})):
+            is_assigned = meant in texts or meant in uses.others
+            if is_assigned and stray not in sought and is_slip(stray, meant):
                 yield (
                     stray,
                     (
@@ -107,6 +110,24 @@ def _strays(values: Mapping[str, list[Hashable]], uses: TextUses) -> Iterator[tu
                         "they are one state, spell them alike; an enum rules such slips out."
                     ),
                 )
+
+
+def _other_kind(found: Comparison, taken: Taken) -> Iterator[tuple[str, str]]:
+    """Text that is compared with a number, or looked for among what a tuple holds."""
+    name = found.subject if found.is_attribute else None
+    seen = taken.get(name or "", ())
+    held = [part for value in seen if isinstance(value, tuple) for part in _plain(value)]
+    for text in found.texts if seen else ():
+        if all(type(value) in (bool, int, float, type(None)) for value in seen):
+            if meant := [value for value in seen if value is not None and _is_quoted(value, text)]:
+                yield text, _never(found, str(name), text, None, meant)
+        elif text not in held and (near := [part for part in held if is_slip(text, part)]):
+            yield text, _never(found, f"a part of {name}", text, near[0], ())
+
+
+def _is_quoted(value: object, text: str) -> bool:
+    """Whether the text is this number or switch, in quotes."""
+    return text.strip().lower() in (str(value).lower(), str(value).removesuffix(".0"))
 
 
 def _nearest(text: str, members: list[Hashable]) -> Hashable | None:

@@ -10,7 +10,7 @@ from attrs import frozen
 from .changes import with_consequences
 from .errors import ModelError, unknown
 from .events import Event
-from .parameters import PARAMETER, Parameter
+from .parameters import PARAMETER, Parameter, is_number
 from .person import Person
 from .programmes import Programme, Screening
 from .settings import DISCOUNTS, Settings, redeclare_inherited
@@ -69,7 +69,7 @@ class Model(Settings, Generic[P]):
             defaults = {f.alias: f.default for f in fields}
             values = with_consequences(_spelt_out(type(self), values), defaults)
             vars(self)["_asked"] = dict(zip(by_place, unnamed, strict=False)) | values
-            return generated(self, *unnamed, **values)
+            return generated(self, *unnamed, **_ready_to_derive(self, values))
 
         cls.__init__ = checked  # type: ignore[method-assign, assignment]
         if getattr(vars(cls).get("__getstate__"), "__name__", "") == "slots_getstate":
@@ -113,10 +113,16 @@ class Model(Settings, Generic[P]):
     def parameters(self) -> dict[str, Parameter]:
         """The declared parameters, with their present values."""
         return {
-            field.name: field.metadata[PARAMETER]._holding(field.name, getattr(self, field.name))
+            field.name: field.metadata[PARAMETER]._holding(field.name, self._input(field))
             for field in attrs.fields(type(self))
             if PARAMETER in field.metadata
         }
+
+    def _input(self, field: "attrs.Attribute[Any]") -> Any:
+        """A number as it was given, or else an analysis would have the model adjust it twice."""
+        held, asked = getattr(self, field.name), vars(self).get("_asked")
+        given = held if asked is None else asked.get(field.alias or field.name, field.default)
+        return given if is_number(given) and is_number(held) and given != held else held
 
     def with_values(self, /, **changes: Any) -> Self:
         """A copy with these parameters or settings changed. `discount` sets both rates.
@@ -158,6 +164,27 @@ class Model(Settings, Generic[P]):
 
 
 AnyModel = Model[Any]
+
+
+def _ready_to_derive(model: AnyModel, values: dict[str, Any]) -> dict[str, Any]:
+    """Set the plain fields now, for the defaults that are worked out from them.
+
+    attrs sets a field that a subclass has changed after all that it inherits.
+    """
+    fields = attrs.fields(type(model))
+    if not any(getattr(field.default, "takes_self", False) for field in fields):
+        return values
+    for field in fields:
+        value = values.get(field.alias, field.default)
+        if value is not attrs.NOTHING and not hasattr(value, "takes_self"):
+            converts = callable(field.converter) and not isinstance(value, Iterator)
+            is_plain = not isinstance(field.converter, attrs.Converter)
+            converted = field.converter(value) if converts and is_plain else value
+            object.__setattr__(model, field.name, converted)
+    if getattr(model, "life_table", 0) is None and getattr(model, "population", None) is not None:
+        object.__setattr__(model, "life_table", getattr(model.population, "life_table", None))
+        return values | {"life_table": model.life_table}
+    return values
 
 
 def _state_of(model: AnyModel) -> dict[str, Any]:

@@ -120,7 +120,8 @@ class _Reader:
         if self.stack and (is_equality or step.opname in ("CONTAINS_OP", "IS_OP")):
             right = self.stack.pop()
             left = self.stack.pop() if self.stack else self.matched
-            self._compare(*((right, left) if is_equality and right.name else (left, right)))
+            is_swapped = is_equality or (right.is_attribute and isinstance(left.value, str))
+            self._compare(*((right, left) if right.name and is_swapped else (left, right)))
         elif step.opname.startswith("STORE_FAST") and self.stack and isinstance(step.argval, str):
             self.aliases.pop(step.argval, None)
             if self.stack[-1].is_attribute:

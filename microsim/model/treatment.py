@@ -20,7 +20,7 @@ class Treatment:
 
     `attribute` names where the person records it: a boolean, or a clock of the time on treatment.
     `discontinuation` is a yearly probability, or a wait on that clock. With `wanes=(start, end)`
-    the hazard ratio fades to 1 between those years on treatment.
+    the hazard ratio fades to 1 between those years on treatment, linearly on the log scale.
     """
 
     name: str

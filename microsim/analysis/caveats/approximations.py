@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
-from attrs import frozen
+import numpy as np
+from attrs import evolve, frozen
 
 from ...engines.blueprint import Blueprint
 from ...engines.cohort.chain import Chain
@@ -21,10 +22,11 @@ from ...model.own_code import names_in
 from ...model.strategy import Strategy
 from ...model.units import whole_steps
 from . import probing
-from .finer import FinerSteps, WindowsRoundedDown, with_cap, with_points
+from .finer import FinerSteps, WindowsRoundedDown, WithoutLastCycle, with_cap, with_points
 from .sizing import Caveats, Shift
 
 MOST_POINTS = 480
+FEW_ALIVE = 1e-3  # at the end, whom a part of a cycle cannot make matter
 QUICK_STATES = 6_000  # with many more points
 
 
@@ -78,7 +80,7 @@ def _quick_chain(tables: Tables) -> Chain:
 
 def approximations_in(base: BaseCase) -> Iterator[Approximation]:
     """All that this model makes."""
-    for find in (_steps, _windows, _caps, _simpson, _points, _matrix, _pools, _grid):
+    for find in (_steps, _windows, _caps, _simpson, _points, _matrix, _pools, _last_cycle, _grid):
         yield from find(base)
 
 
@@ -149,12 +151,13 @@ def _caps(base: BaseCase) -> Iterator[Approximation]:
     for clock, found in _by_clock(map(probing.past_clock_caps, base.tables)).items():
         if edges := [edge for edge in found.edges if edge < horizon]:
             step = blueprint.clock_step(clock)
+            cap = "longest_time_in_state" if clock == "time_in_state" else "its up_to"
             needed = (math.floor(max(edges) / step + 1e-7) + 1) * step
             yield Approximation(
                 f"The cap of the clock '{clock}'",
                 f"The clock '{clock}' stops at {blueprint.clocks[clock].up_to:.4g} years, but in "
                 f"{_listed(found.askers)} the model asks whether it has passed {max(edges):.4g}.",
-                f"Raise its up_to to {needed:.4g}.",
+                f"Raise {cap} to {needed:.4g}.",
                 base.shift_to(partial(with_cap, blueprint, clock, needed)),
             )
 
@@ -231,13 +234,43 @@ def _pools(base: BaseCase) -> Iterator[Approximation]:
     blueprint = base.blueprint
     ages, pools = len(blueprint.exact_entrants), len(blueprint.entrants)
     if pools < ages:
-        halves = pooled(blueprint.exact_entrants, parts=2)
+        # Where follow-up just reaches a programme's age, a few days decide who is offered it.
+        timeline = base.tables[0].timeline
+        offers = {a for s in base.strategies for n in s.schedules() for a in timeline.ages_of(s, n)}
+        cuts = [age - before for age in offers for before in (0, blueprint.model.horizon or 0)]
+        halves = pooled(blueprint.exact_entrants, parts=2, cuts=cuts)
         yield Approximation(
             f"Pooling {ages:,} ages at entry into {pools} for the cohort and compiled engines",
             f"The cohort and compiled engines pool the {ages:,} ages at entry into {pools}.",
             "The agents engine keeps every age.",
             base.shift_to(partial(blueprint.with_entrants, halves)),
         )
+
+
+def _last_cycle(base: BaseCase) -> Iterator[Approximation]:
+    model = base.blueprint.model
+    if model.cycle is None or model.horizon is not None:
+        return
+    ends = {t.timeline.entry_age: t.timeline.entry_age + t.timeline.horizon for t in base.tables}
+    over = {age: end - model.end_age for age, end in ends.items() if end > model.end_age + 1e-6}
+    if not over or _alive_at_the_end(base.totals) < FEW_ALIVE:
+        return
+    weights = [base.blueprint.entrants[age].share for age in over]
+    share = float(np.average(list(over.values()), weights=weights)) / model.cycle
+    yield Approximation(
+        "Completing the cycle in which people reach the end_age",
+        f"The end_age of {model.end_age:g} falls inside a cycle, so people are followed to the end "
+        f"of it, up to age {max(ends.values()):.5g}.",
+        "Give a horizon or an end_age that is a whole number of cycles from entry, shorter cycles, "
+        "or continuous time.",
+        base.shift_to(partial(WithoutLastCycle, base.blueprint, over), share=share),
+    )
+
+
+def _alive_at_the_end(totals: Totals) -> float:
+    """In the strategy with most. Those who reached the last age sooner are under no label."""
+    dead = (p.counts[[label is None for label in p.labels], -1].sum() for p in totals.occupancy)
+    return 1 - float(min(dead))
 
 
 def _grid(base: BaseCase) -> Iterator[Approximation]:
@@ -248,19 +281,35 @@ def _grid(base: BaseCase) -> Iterator[Approximation]:
     needed = next(
         (n for n in (1, 3, 9, 27) if all(resolves(t, 2 * period / n) for t in gridded)), 81
     )
-    shift: Shift | None = Shift.between(base.totals, coarser, share=-1.0)
-    if needed > 1 or (shift is not None and shift.is_material(base.wtp)):
+    doubled = Shift.between(base.totals, coarser, share=-1.0)
+    is_material = doubled.is_material(base.wtp)
+    shift = doubled if is_material or needed == 1 else None
+    # An error that shrinks slowly with the step is several times its change on halving it.
+    if needed > 1 or Shift.between(base.totals, coarser, share=-3.0).is_material(base.wtp):
+        patience = 8 if is_material or needed > 1 else 1
         # Thirds of a step do not round as halves do, and a grid that misses a length is no test.
         for fineness in (n for n in (81, 27, 9, 3) if n <= max(needed, 3)):
-            if all(is_quick(t, spacing_of(t, fineness), patience=8) for t in gridded):
+            if all(is_quick(t, spacing_of(t, fineness), patience) for t in gridded):
                 finer = mixture([Chain(tables, fineness=fineness) for tables in base.tables])
                 shift = Shift.between(base.totals, finer)
+                shift = _to_no_grid(shift, doubled) if fineness == 3 else shift
                 break
-        else:
-            shift = None if needed > 1 and shift and not shift.is_material(base.wtp) else shift
     yield Approximation(
         f"The cohort's grid of {period:.4g} years, whose errors are the change on halving it,",
         f"The cohort keeps clocks, waits and delays on a grid of {period:.4g} years.",
         "Set a shorter grid_step. The simulations have no grid.",
         shift,
     )
+
+
+def _to_no_grid(thirded: Shift, doubled: Shift) -> Shift:
+    """Richardson's extrapolation, at the order of convergence that the three grids show."""
+    if thirded.columns != doubled.columns:
+        return thirded
+    before, after = (each.better - each.figures for each in (doubled, thirded))
+    orders = np.linspace(0.3, 2, 35)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = np.nan_to_num(before / after)
+    order = np.interp(ratios, (2**orders - 1) / (1 - 3**-orders), orders)
+    rest = np.where(ratios > 0.5, 1 / (1 - 3**-order), 1.0)  # or else they show none
+    return evolve(thirded, better=thirded.figures + after * rest)

@@ -7,12 +7,13 @@ from ...engines.cohort.chain import Chain
 from ...engines.cohort.engine import chains_of, totals_of
 from ...engines.lives import Label
 from ...engines.totals import Totals
+from ...model.doubtful_lines import doubtful_lines, stores_outside_person
 from ...model.errors import TooLargeError
 from ...model.misspellings import misspellings
 from ...model.strategy import Strategy
 from . import approximations, simulated
 from .finer import Variant
-from .settings import overridden_settings
+from .settings import misspelt_undiscounted, overridden_settings
 from .sizing import Caveats
 
 
@@ -23,7 +24,21 @@ def of_cohort(
     tables = [chain.tables for chain in chains]
     base = approximations.BaseCase(tables[0].timeline.blueprint, strategies, tables, totals, wtp)
     labels = (label for each in tables for label in each.labelling[0])
-    return _all(base.blueprint, strategies, labels, approximations.approximations_in(base), wtp)
+    found = _all(base.blueprint, strategies, labels, approximations.approximations_in(base), wtp)
+    return _unrepeatable(base) + misspelt_undiscounted(base.blueprint.model, totals.columns) + found
+
+
+def _unrepeatable(base: approximations.BaseCase) -> Caveats:
+    """A cache gives the same figures the second time; a state that is kept there does not."""
+    if not stores_outside_person(base.blueprint.model, base.blueprint.person_type):
+        return Caveats()
+    again = base.shift_to(lambda: Variant(base.blueprint))
+    words = (
+        "The model gives other figures when it is run again, so none of them can be trusted. It "
+        "keeps something in a global or on the model, which all people share. Keep whatever "
+        "changes in the person's attributes."
+    )
+    return Caveats(warnings=(words,) * bool(again and again.shares.any()))
 
 
 def of_simulation(
@@ -60,4 +75,5 @@ def _all(
         for values, value in zip(taken.values(), label, strict=True):
             values.add(value)
     slips = misspellings(blueprint.model, blueprint.person_type, taken, blueprint.listed_states)
+    slips += doubtful_lines(blueprint.model, blueprint.person_type)
     return Caveats(warnings=tuple(slips)) + overridden_settings(blueprint.model) + measured

@@ -85,6 +85,17 @@ class WindowsRoundedDown(Variant):
         return WithinStep(max(inside) + 100 * INSTANT, reading) if inside else reading
 
 
+class WithoutLastCycle(Variant):
+    """Those who enter at these ages are followed for one cycle less."""
+
+    def __init__(self, base: Blueprint, ages: Collection[float]) -> None:
+        super().__init__(base)
+        self.ages = ages
+
+    def follow_up(self, entry_age: float, horizon: float) -> float:
+        return horizon - (self.model.cycle or 0) * (entry_age in self.ages)
+
+
 def with_cap(base: Blueprint, clock: str, up_to: float) -> Blueprint:
     """A clock counts up to this."""
     changed = Variant(base)

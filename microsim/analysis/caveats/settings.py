@@ -1,8 +1,14 @@
 """Settings that another one sets aside or reinterprets."""
 
+from collections.abc import Sequence
+
 import attrs
 
+from ...model.misspellings import is_slip
 from ...model.model import AnyModel
+from ...model.outcomes import CATEGORY, OUTCOME
+from ...model.own_code import names_in
+from ...model.person import Person
 from ...model.settings import Settings
 from ...model.sex import Sex
 from .sizing import Caveats
@@ -13,7 +19,28 @@ ONLY_IN_CONTINUOUS_TIME = ("age_step", "grid_step")
 
 def overridden_settings(model: AnyModel) -> Caveats:
     """What was asked for and has no effect, or has one that may not be expected."""
-    return _unused_ages(model) + _reweighted_sexes(model) + _passed_end_age(model) + _idle(model)
+    checks = (
+        _unused_ages,
+        _reweighted_sexes,
+        _passed_end_age,
+        _idle,
+        _switches_in_quotes,
+        _unused_names,
+    )
+    return sum((check(model) for check in checks), Caveats())
+
+
+def misspelt_undiscounted(model: AnyModel, columns: Sequence[str]) -> Caveats:
+    """A name that is listed as undiscounted, where one very like it is discounted."""
+    booked = [column.removeprefix(CATEGORY).removeprefix(OUTCOME) for column in columns]
+    return Caveats(
+        warnings=tuple(
+            f"'{name}' is listed as undiscounted, but '{near}' is booked, and is discounted."
+            for name in model.undiscounted
+            for near in booked
+            if name not in booked and near not in model.undiscounted and is_slip(name, near)
+        )
+    )
 
 
 def _unused_ages(model: AnyModel) -> Caveats:
@@ -70,3 +97,27 @@ def _idle(model: AnyModel) -> Caveats:
             if name in given and repr(given[name]) != repr(declared[name].default)
         )
     )
+
+
+def _switches_in_quotes(model: AnyModel) -> Caveats:
+    return Caveats(
+        warnings=tuple(
+            f"{field.name} is the text '{value}', which counts as true. Write False, unquoted."
+            for field in attrs.fields(type(model))
+            if isinstance(field.default, bool)
+            and isinstance(value := getattr(model, field.name), str)
+            and value.strip().lower() in ("false", "no", "off", "0")
+        )
+    )
+
+
+def _unused_names(model: AnyModel) -> Caveats:
+    """A subclass that means to change a parameter, and misspells it."""
+    found = []
+    for cls in (cls for cls in type(model).__mro__ if attrs.has(cls)):
+        inherited = [field.name for field in attrs.fields(cls) if field.inherited]
+        for name in (*vars(cls), *(f.name for f in attrs.fields(cls) if not f.inherited)):
+            near = [each for each in inherited if name not in inherited and is_slip(name, each)]
+            if near and name[0] != "_" and name not in names_in(model, Person):
+                found.append(f"Nothing uses {cls.__name__}.{name}. Did you mean '{near[0]}'?")
+    return Caveats(warnings=tuple(dict.fromkeys(found)))

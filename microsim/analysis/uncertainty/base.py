@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 import pandas as pd
-from attrs import evolve, frozen
+from attrs import Factory, evolve, frozen
 from numpy.typing import ArrayLike, NDArray
 
 from ...engines.arrays import Floats
@@ -71,6 +71,9 @@ class Question:
     notes: tuple[str, ...]
     warnings: tuple[str, ...] = ()  # of the base case
     too_rare: frozenset[int] = frozenset()
+    moved_from_zero: dict[str, float] = Factory(
+        dict
+    )  # parameters, with a value that each was given
 
     def evaluate(self, values: Mapping[str, ArrayLike], **options: Any) -> Outcomes:
         """The outcomes with each row of these values."""
@@ -84,6 +87,11 @@ class Question:
             threads=self.threads,
             **options,
         )
+        for name, declared in self.model.parameters().items():
+            if name in values and type(declared.value) in (int, float) and declared.value == 0:
+                given = np.asarray(values[name], float)
+                if given.any():
+                    self.moved_from_zero.setdefault(name, float(np.median(given[given != 0])))
         return evolve(outcomes, too_rare=self.too_rare)
 
     def record(self, outcomes: Outcomes, notes: Sequence[str] = ()) -> dict[str, Any]:
@@ -96,8 +104,20 @@ class Question:
             "people": outcomes.people,
             "seed": None if outcomes.people is None else self.seed,
             "notes": (*self.notes, *outcomes.notes, *notes),
-            "warnings": self.warnings,
+            "warnings": self.warnings or self._warnings_away_from_zero(),
         }
+
+    def _warnings_away_from_zero(self) -> tuple[str, ...]:
+        """A price of 0 hides from the base case whatever is wrong with how it is paid."""
+        if not self.moved_from_zero or self.engine != "cohort":
+            return ()
+        try:
+            moved = self.model.with_values(**self.moved_from_zero)
+            found = run(moved, self.strategies, engine="cohort", wtp=self.wtp).warnings
+        except InputError:  # the analysis has its own word for impossible values
+            return ()
+        where = ", ".join(f"{name} at {value:.4g}" for name, value in self.moved_from_zero.items())
+        return tuple(f"With {where}: {warning}" for warning in found)
 
 
 def question(

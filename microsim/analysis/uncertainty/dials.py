@@ -90,7 +90,7 @@ def dials(model: AnyModel) -> dict[str, Dial]:
     found: dict[str, Dial] = {}
     parameters = model.parameters()
     for field in attrs.fields(type(model)):
-        name, value = field.name, getattr(model, field.name)
+        name, value = field.name, model._input(field)
         declared, parts = parameters.get(name), parts_of(value)
         if not field.init or name in ("wtp", "correction"):
             continue

@@ -1,7 +1,7 @@
 """Whose each SimPy process and resource request is, so that none outlasts its person."""
 
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import simpy
@@ -58,6 +58,14 @@ class SharedEnvironment(simpy.Environment):
             owner.claims.append(event)
             if owner.is_given_up:
                 event.callbacks.append(_release)
+
+    def close(self) -> None:
+        """End the processes of those who died last, whose `finally` may itself wait."""
+        for process in self.owners:
+            if process is not None and process.is_alive:
+                with suppress(RuntimeError):
+                    process._generator.close()
+                process._generator.close()
 
     @contextmanager
     def for_everyone(self) -> Iterator[None]:

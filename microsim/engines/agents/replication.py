@@ -74,6 +74,7 @@ def replicate(
         ]
         env.process(_entries(agents, strategy, lives))
         run_until(env.all_of([life.ended for life in lives]))
+        env.close()
     waits = [
         (r.service, r.priority, r.life.born + r.asked, r.waited, str(r.outcome))
         for r in services.log

@@ -86,9 +86,14 @@ class Chain:
         timeline, network, grid = self.timeline, self.network, self.grid
         censuses = {snap(time): index for index, time in enumerate(timeline.census_times.tolist())}
         forces, times = timeline.forces[self._ways], grid.times.tolist()
+        # What is booked at a tick was due within half a tick of it. The horizon cuts that short.
+        last_tick = int(np.flatnonzero(grid.is_tick[:-1]).max(initial=0))
+        way = grid.way_to_next_tick(last_tick) if self._only_events_set_timers() else 0.5
+        beyond = (way - 0.5) * (1 + grid.is_doubled)
         for step, (time, end) in enumerate(zip(times, [*times[1:], None], strict=True)):
             worth, is_tick = self._worth(time), grid.is_tick[step] and end is not None
-            yield from self._tick(step, worth) if is_tick and step else ()
+            if is_tick and step:
+                yield from self._tick(step, worth * (1 + min(beyond, 0) * (step == last_tick)))
             yield from self._programmes(time, step)
             if snap(time) in censuses:
                 yield Census(censuses[snap(time)])
@@ -97,6 +102,15 @@ class Chain:
                 yield Interval(
                     network.moves[EVENTS], network.earnings, step, worth, forces, end - time
                 )
+            elif step and beyond > 0:
+                yield from self._tick(step, worth * beyond)
+
+    def _only_events_set_timers(self) -> bool:
+        """Whether there are timers, and none that can be due at the very horizon."""
+        tables, clocks = self.tables, len(self.grid.clocks)
+        actions = (tables.entry, *(jump for row in tables.rows for jump in row.actions.values()))
+        is_set = any(restarts >> clocks for jump in actions for restarts in jump.restarts)
+        return bool(tables.timer_names) and not is_set
 
     def _check_stiffness(self) -> None:
         risks = {risk for row in self.tables.rows for risk in row.risks.events if not risk.waits}

@@ -40,6 +40,7 @@ class Grid:
         self.stride, self.is_doubled = spacing.stride, spacing.is_doubled
         starts = np.arange(math.ceil(timeline.horizon / self.period) + 1) * self.period
         ticks = np.append(np.add.outer(starts, spacing.offsets).ravel(), math.inf)
+        self._ticks = ticks
         self.times = merged(timeline.times, ticks)
         self.is_tick = (
             ticks[np.searchsorted(ticks, self.times - SAME_TIME)] <= self.times + SAME_TIME
@@ -64,6 +65,12 @@ class Grid:
     def is_between_ticks(self, time: float) -> bool:
         """Whether one of the grid's times is not a tick."""
         return self.is_used and not self.is_tick[np.searchsorted(self.times, time - SAME_TIME)]
+
+    def way_to_next_tick(self, tick: int) -> float:
+        """How far the horizon is from the last tick before it to the next, as a share."""
+        start = float(self.times[tick])
+        later = self._ticks[np.searchsorted(self._ticks, start + SAME_TIME)]
+        return float((self.times[-1] - start) / (later - start))
 
     def _setting(self, state: int) -> list[float | None]:
         """Each clock's reading and each timer's delay; None where it is not running."""

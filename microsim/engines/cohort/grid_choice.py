@@ -128,12 +128,16 @@ def is_quick(tables: Tables, spacing: Spacing, patience: float = 1.0) -> bool:
     """Whether such a grid would take no more than a few seconds, by a rough count of its states."""
     timeline, states = tables.timeline, 0.0
     tick = timeline.length / spacing.periods / spacing.stride
+    # Clocks and timers that always start together count as one.
+    names = [*timeline.blueprint.clocks, *tables.timer_names]
+    starts = {name: tuple(name in together for together in tables.starts) for name in names}
     for number, row in enumerate(tables.rows[1:], 1):
         state = tables.states[number]
         places = {name: tables.names.index(name) for name in row.advances}
-        spans = [float(tables.states[row.advances[n]][p] - state[p]) for n, p in places.items()]
-        spans += [timer.delay for timer in state[TIMERS]]
-        states += math.prod(min(span, timeline.horizon) / tick + 1 for span in spans)
+        spans = {n: float(tables.states[row.advances[n]][p] - state[p]) for n, p in places.items()}
+        spans |= {timer.name: timer.delay for timer in state[TIMERS]}
+        apart = {starts[name]: span for name, span in sorted(spans.items(), key=lambda s: -s[1])}
+        states += math.prod(min(span, timeline.horizon) / tick + 1 for span in apart.values())
     ticks = timeline.horizon / tick * len(timeline.blueprint.entrants)
     is_small = states <= QUICK_STATES * patience and ticks <= QUICK_TICKS * patience
     return is_small and states * ticks <= QUICK_WORK * patience

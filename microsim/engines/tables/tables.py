@@ -77,6 +77,20 @@ class Tables:
         return in_order(booked | {column for earning in earnings for column in earning.amounts})
 
     @cached_property
+    def starts(self) -> set[frozenset[str]]:
+        """The clocks and timers that each change sets running together."""
+        names = [*self.timeline.blueprint.clocks, *self.timer_names]
+        jumps = (self.entry, *(jump for row in self.rows for jump in row.jumps()))
+        changes = {pair for jump in jumps for pair in zip(jump.targets, jump.restarts, strict=True)}
+        return {
+            frozenset(
+                n for k, n in enumerate(names) if bits >> k & 1 and state.get(n, 0) is not None
+            )
+            for target, bits in changes
+            if bits and (state := self.attributes(target))
+        }
+
+    @cached_property
     def labelling(self) -> tuple[tuple[Label, ...], list[int]]:
         """The labels by which occupancy is reported, and the place among them of each state."""
         kept = [self.names.index(name) for name in self.timeline.blueprint.label_names]

@@ -11,6 +11,7 @@ import numpy as np
 from attrs import field, frozen
 
 from ...model.errors import InputError, ModelError, unknown
+from ...model.units import Years
 
 LONGEST, DEEPEST = 2_000, 50
 Lookup = Callable[[str], Any]
@@ -35,6 +36,20 @@ _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Gt: operator.gt,
     ast.GtE: operator.ge,
 }
+
+
+def _whole_times(number: Any, divisor: Any) -> Any:
+    """How often the divisor goes into the number. Five twelfths hold five, despite rounding."""
+    ratio = np.divide(number, divisor)
+    return np.floor(ratio + 1e-12 * abs(ratio))
+
+
+def _remainder(number: Any, divisor: Any) -> Any:
+    rest = np.subtract(number, divisor * _whole_times(number, divisor))
+    rest = np.where(abs(rest) <= 1e-11 * abs(number), 0.0, rest)
+    return rest if rest.ndim else Years(rest)
+
+
 # Each with the least and most arguments that it takes.
 _FUNCTIONS: dict[str, tuple[Callable[..., Any], int, int]] = {
     "if": (np.where, 3, 3),
@@ -48,8 +63,8 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Any], int, int]] = {
     "ln": (np.log, 1, 1),
     "sqrt": (np.sqrt, 1, 1),
     "power": (np.power, 2, 2),
-    "mod": (np.mod, 2, 2),
-    "int": (np.floor, 1, 1),
+    "mod": (_remainder, 2, 2),
+    "int": (lambda number: _whole_times(number, 1), 1, 1),
 }
 _SEXES = ("female", "male")
 
