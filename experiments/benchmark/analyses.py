@@ -1,5 +1,7 @@
 """The time that each analysis takes, as a whole command. The tests check their answers."""
 
+import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -33,6 +35,19 @@ def every_model(rounds):
         yield slowest("`report`", f"report {{}} --out {Path(folder, 'report.html')}", 90)
 
 
+def measuring(rounds):
+    """What a run spends on its warnings and on replaying lives, the first time in a process."""
+    script = Path(__file__).with_name("measuring.py")
+    seconds = {
+        name: min(
+            float(subprocess.check_output([sys.executable, script, name])) for _ in range(rounds)
+        )
+        for name in microsim.model_names()
+    }
+    name = max(seconds, key=seconds.get)
+    yield at_most(f"measuring for warnings, the slowest model ({name})", seconds[name], 0.5, "s")
+
+
 def twins(rounds):
     words = "twins coeliac --strategy none --strategy antibody@6 --people"
     command(f"{words} 1000")  # compile
@@ -58,4 +73,7 @@ def population_file(rounds):
     yield at_most("reading a million people, with decimal commas", seconds, 10, "s")
 
 
-PARTS = {part.__name__.replace("_", "-"): part for part in (every_model, twins, population_file)}
+PARTS = {
+    part.__name__.replace("_", "-"): part
+    for part in (every_model, measuring, twins, population_file)
+}

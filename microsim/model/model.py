@@ -26,7 +26,11 @@ class Scenario:
     description: str
     changes: Mapping[str, Any]
 
-    def __init__(self, name: str, description: str = "", /, **changes: Any) -> None:
+    def __init__(
+        self, name: str, description: str | Mapping[str, Any] = "", /, **changes: Any
+    ) -> None:
+        if isinstance(description, Mapping):  # the changes, which must not be lost
+            changes, description = dict(description) | changes, ""
         self.__attrs_init__(name, description, changes)
 
 

@@ -81,6 +81,10 @@ class _Reader:
                 keys = self.stack.pop().value
                 self._clear()
                 self._push(dict.fromkeys(keys))
+            elif step.opname == "BUILD_MAP" and step.argval == 1 and len(self.stack) > 1:
+                keys = _texts(self.stack.pop(-2).value)
+                self._clear()
+                self._push(dict.fromkeys(keys))
             elif step.opname not in IDLE:
                 self._operate(step)
 

@@ -126,6 +126,15 @@ def test_a_folder_whose_people_lived_otherwise_is_refused(source, folder):
         run(source, seed=2, resume=folder)
 
 
+def test_an_earlier_releases_folder_says_why_it_cannot_go_on_and_is_left_whole(source, folder):
+    manifest = json.loads((folder / "run.json").read_text())
+    (folder / "run.json").write_text(json.dumps(manifest | {"seed": 2}))
+    before = {file.name: file.read_bytes() for file in folder.iterdir()}
+    with pytest.raises(InputError, match=r"1\.0\.0 began it.*a correction"):
+        run(source, seed=2, resume=folder)
+    assert {file.name: file.read_bytes() for file in folder.iterdir()} == before
+
+
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [

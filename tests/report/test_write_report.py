@@ -7,6 +7,7 @@ import sys
 import attrs
 import pytest
 from attrs import define, frozen
+from toy import Toy
 
 import microsim
 from microsim import InputError, Model, Person, Programme, Strategy
@@ -136,3 +137,18 @@ def test_a_wrong_option_is_an_error_and_writes_nothing(options, message, tmp_pat
     with pytest.raises(InputError, match=message):
         microsim.write_report(Shop(), **{"path": "r.html", "people": 10} | options)
     assert not list(tmp_path.iterdir())
+
+
+def test_traits_that_are_named_together_are_crossed():
+    def dose(person):
+        person.pay(10)
+        person.gain(1 if person.sex == "female" and person.flag else -2)
+
+    model = Toy(
+        on_entry=lambda person: setattr(person, "flag", person.chance("marker", 0.5)),
+        offers=(Programme("drug", dose),),
+    )
+    found = study.study(
+        model, None, wtp=100, people=200, draws=2, by=["sex", "flag"], seed=1, threads=1
+    )
+    assert [len(each.summary()) for each in found.groups] == [2, 2, 4]

@@ -124,7 +124,7 @@ def with_increments(means: Floats) -> Floats:
 
 
 def _number(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return f"{value:,.0f}" if abs(value) >= 999.95 else f"{value:.4g}"
 
 
 def _percent(share: float) -> str:

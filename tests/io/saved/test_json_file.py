@@ -117,6 +117,14 @@ def test_a_run_saved_in_format_1_opens():
         result.individuals()
 
 
+def test_a_run_saved_in_format_2_opens_with_its_warning():
+    result = microsim.load_result(FIXTURES / "run-format-2.json")
+    assert result.summary().loc["none", "cost"] == pytest.approx(12_000)
+    assert "where about 1,000 is right" in result.warnings[0]
+    assert result.agreement.is_qualified
+    assert microsim.load_result(FIXTURES / "run-format-1.json").warnings == ()
+
+
 def test_a_frontier_saved_in_format_1_opens():
     saved = microsim.load_result(FIXTURES / "frontier-format-1.json")
     assert saved.summary().loc["new", "icer"] == 200 / 0.5
