@@ -151,4 +151,4 @@ def test_traits_that_are_named_together_are_crossed():
     found = study.study(
         model, None, wtp=100, people=200, draws=2, by=["sex", "flag"], seed=1, threads=1
     )
-    assert [len(each.summary()) for each in found.groups] == [2, 2, 4]
+    assert [len(each.summary()) for each in found.groups] == [4, 4, 8]  # two strategies
