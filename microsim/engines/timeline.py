@@ -241,6 +241,6 @@ class Timeline:
         if not self.continuous and whole_steps(after, self.length) is None:
             raise InputError(
                 f"'{name}' is scheduled after {after:g} years, which is not a whole number of "
-                f"cycles of {self.length:g} years."
+                f"cycles of {self.length:g} years. Use cycles that fit it, or continuous time."
             )
         return float(after)

@@ -10,6 +10,7 @@ from ..model.units import INSTANT
 # Where a comparison would change its answer, as a share of the way from the whole step.
 OnEdge = Callable[[float], None]
 
+JUST_BEFORE = 1e-5  # of a step
 MOST_EDGES = 60  # in a step; days are too many to cut it at
 
 

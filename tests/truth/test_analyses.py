@@ -1,5 +1,8 @@
 """An analysis changes only what it says, and hands on every warning."""
 
+import subprocess
+import sys
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -173,3 +176,24 @@ def test_the_dead_keep_no_bed(stay):
     result = ms.queue(model, ["ward"], people=5, cohorts=3, replications=2, threads=1)
     assert result.summary()["qalys_lost"]["ward"] == 0
     assert result.summary()["qalys"]["ward"] == pytest.approx(1, abs=1e-4)
+
+
+def test_a_duration_of_whole_years_does_not_hide_how_its_draws_are_rounded():
+    @frozen
+    class Course(ms.Model):
+        horizon, discount, wtp = 4, 0, 1000
+        years: float = ms.parameter(2.0, ms.Uniform(low=1, high=3))
+
+        def costs(self, person):
+            return 1000 * (person.time < self.years)
+
+        def programmes(self):
+            yield ms.Programme("other", ms.becomes())
+
+    assert not ms.run(Course(), engine="cohort").warnings
+    assert WORDS in ms.psa(Course(), draws=20, threads=1).warnings[0]
+    assert stated_right(ms.sensitivity(Course(), vary={"years": (1.5, 3)}).warnings[0]) == 1500
+
+
+def test_the_waits_are_there_before_anything_else_is_used():
+    subprocess.run([sys.executable, "-c", "from microsim import waits"], check=True)

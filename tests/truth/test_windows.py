@@ -168,3 +168,28 @@ def test_waning_spares_as_many_as_its_curve_says(engine, cycle):
 def test_waning_that_outlasts_its_clock_is_refused():
     with pytest.raises(ms.ModelError, match="wanes until 4 years, but the clock 'on' stops at 3"):
         ms.run(waning(up_to=3), engine="cohort")
+
+
+@pytest.mark.parametrize("correction", ["trapezoid", "end"])
+@pytest.mark.parametrize(
+    "holds", [lambda p: p.time < 1, lambda p: p.cycle == 0, lambda p: [1, *[0] * 10][int(p.time)]]
+)
+def test_a_window_on_the_time_since_entry_is_warned_of(holds, correction):
+    model = Toy(spending=lambda p: 1000 * holds(p), correction=correction)
+    assert stated_right(warning_of(model)) == pytest.approx(1000)
+    assert exact(model.with_values(correction="start"), "cost") == 1000
+
+
+def test_a_band_of_age_that_begins_half_a_cycle_early_is_noted():
+    result = ms.run(Toy(spending=lambda p: 1000 * (p.age >= 5)), engine="cohort")
+    assert result.summary()["cost"].item() == 5500
+    assert any("no total by more than 10%" in note for note in result.notes)
+
+
+def test_a_smooth_change_with_time_is_not():
+    assert exact(Toy(spending=lambda p: 1000 * p.time), "cost") == pytest.approx(50_000)
+
+
+def test_a_clock_that_stops_where_it_is_still_wanted_is_warned_of():
+    model = after_onset(ms.clock(up_to=2), lambda since: 1000 * (since <= 2))
+    assert stated_right(warning_of(model)) == pytest.approx(1000 * years_ill(lambda u: u < 2), 0.01)

@@ -22,9 +22,17 @@ from ...model.own_code import names_in
 from ...model.strategy import Strategy
 from ...model.units import whole_steps
 from . import probing
-from .finer import FinerSteps, WindowsRoundedDown, WithoutLastCycle, with_cap, with_points
+from .finer import (
+    CycleEnds,
+    FinerSteps,
+    WindowsRoundedDown,
+    WithoutLastCycle,
+    with_cap,
+    with_points,
+)
 from .sizing import Caveats, Shift
 
+IN_WORKBOOKS = "time_in_state"  # the clock that a workbook sets through other settings
 MOST_POINTS = 480
 FEW_ALIVE = 1e-3  # at the end, whom a part of a cycle cannot make matter
 QUICK_STATES = 6_000  # with many more points
@@ -38,12 +46,13 @@ class Approximation:
     cause: str
     remedy: str
     shift: Shift | None
+    is_convention: bool = False  # of cohort models, so its size is only noted
 
     def caveats(self, names: Sequence[str], wtp: float | None) -> Caveats:
         """A warning if it matters or could not be measured; or else its size in a line."""
         if self.shift is None:
             size = "How far that moves the figures could not be measured."
-        elif self.shift.is_material(wtp):
+        elif self.shift.is_material(wtp) and not self.is_convention:
             size = self.shift.in_words(names, wtp)
         else:
             brief = self.shift.in_brief()
@@ -80,7 +89,18 @@ def _quick_chain(tables: Tables) -> Chain:
 
 def approximations_in(base: BaseCase) -> Iterator[Approximation]:
     """All that this model makes."""
-    for find in (_steps, _windows, _caps, _simpson, _points, _matrix, _pools, _last_cycle, _grid):
+    for find in (
+        _steps,
+        _boundaries,
+        _windows,
+        _caps,
+        _simpson,
+        _points,
+        _matrix,
+        _pools,
+        _last_cycle,
+        _grid,
+    ):
         yield from find(base)
 
 
@@ -100,12 +120,14 @@ def whole_steps_of(
 ) -> Approximation:
     """That code sees age, time and clocks in whole steps, in continuous time."""
     seen = _listed([*["age or time"] * age, *(f"the clock '{clock}'" for clock in clocks)])
-    shorter = _listed([*["age_step"] * age, *["step for the clock"] * bool(clocks)])
+    own = [clock for clock in clocks if clock != IN_WORKBOOKS]
+    shorter = _listed([*["age_step"] * (age or not own), *["step for the clock"] * bool(own)])
     return Approximation(
         f"Reading {seen} in whole steps",
         f"In {_listed(askers)} the model reads {seen}, which it sees only in whole steps.",
         f"Set a shorter {shorter}, such as ms.month, or one that ends where the answer changes. A "
-        "ByAge or a wait= given to an event is followed exactly.",
+        "ByAge or a wait= given to an event is followed exactly. Code that already gives the mean "
+        "over a step, as S(t + 1) / S(t) does, is better written as one of those.",
         shift,
     )
 
@@ -125,6 +147,31 @@ def _steps(base: BaseCase) -> Iterator[Approximation]:
     parts = 32 if steps <= 20 and not clocks else 8 if steps <= 400 else 4
     variants = (partial(FinerSteps, base.blueprint, n, times, edges) for n in (parts, 2))
     yield whole_steps_of(askers, list(clocks), reads_age, base.shift_to(*variants))
+
+
+def _boundaries(base: BaseCase) -> Iterator[Approximation]:
+    model = base.blueprint.model
+    if not base.tables[0].timeline.tracks_windows:
+        return
+    earnings = {each for tables in base.tables for row in tables.rows for each in row.earnings}
+    if not any(len(series) > 1 for each in earnings for series in each.amounts.values()):
+        return
+    # Bands of age are read at the boundaries by the correction's very definition. A window is not.
+    both = base.shift_to(partial(CycleEnds, base.blueprint, "age", "time"))
+    matters = both is not None and both.is_material(base.wtp)
+    by_time = base.shift_to(partial(CycleEnds, base.blueprint, "time")) if matters else None
+    is_window = by_time is not None and by_time.is_material(base.wtp)
+    if both is not None:
+        yield Approximation(
+            f"The {model.correction} correction reads costs and utilities at each boundary, so a "
+            "new band begins part of a cycle early. That",
+            f"A cost, utility or outcome jumps at a time since entry, and the {model.correction} "
+            "correction gives part of the cycle before it the new value.",
+            "Hold the window in a clock that starts at entry (in a workbook, time_in_state), or "
+            'use correction="start", shorter cycles or continuous time.',
+            by_time if is_window else both,
+            is_convention=not is_window,
+        )
 
 
 def _windows(base: BaseCase) -> Iterator[Approximation]:
@@ -151,14 +198,17 @@ def _caps(base: BaseCase) -> Iterator[Approximation]:
     for clock, found in _by_clock(map(probing.past_clock_caps, base.tables)).items():
         if edges := [edge for edge in found.edges if edge < horizon]:
             step = blueprint.clock_step(clock)
-            cap = "longest_time_in_state" if clock == "time_in_state" else "its up_to"
+            cap = "longest_time_in_state" if clock == IN_WORKBOOKS else "its up_to"
             needed = (math.floor(max(edges) / step + 1e-7) + 1) * step
+            raised = with_cap(blueprint, clock, needed)
+            if blueprint.model.cycle is None:
+                raised = FinerSteps(raised, 1, None, {clock: edges})
             yield Approximation(
                 f"The cap of the clock '{clock}'",
                 f"The clock '{clock}' stops at {blueprint.clocks[clock].up_to:.4g} years, but in "
                 f"{_listed(found.askers)} the model asks whether it has passed {max(edges):.4g}.",
                 f"Raise {cap} to {needed:.4g}.",
-                base.shift_to(partial(with_cap, blueprint, clock, needed)),
+                base.shift_to(lambda: raised),  # noqa: B023
             )
 
 

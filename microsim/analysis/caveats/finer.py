@@ -85,6 +85,16 @@ class WindowsRoundedDown(Variant):
         return WithinStep(max(inside) + 100 * INSTANT, reading) if inside else reading
 
 
+class CycleEnds(Variant):
+    """What changes at a boundary, by age or time, counts for the next cycle alone."""
+
+    is_finer = True
+
+    def __init__(self, base: Blueprint, *just_before: str) -> None:
+        super().__init__(base)
+        self.just_before = just_before
+
+
 class WithoutLastCycle(Variant):
     """Those who enter at these ages are followed for one cycle less."""
 

@@ -8,9 +8,8 @@ from attrs import Factory, define
 from ...engines.tables.probe import ANY_STEP, TimedQuestion
 from ...engines.tables.stand_in import Occasion
 from ...engines.tables.tables import Tables
-from ...engines.within_step import WithinStep
+from ...engines.within_step import JUST_BEFORE, WithinStep
 
-JUST_BEFORE = 1e-5  # of a step
 PAST_THE_CAP = 200.0  # years
 
 

@@ -13,12 +13,16 @@ from ...engines.arrays import Floats
 from ...engines.select import ENGINES, Engine
 from ...model.errors import InputError, TooLargeError, unknown
 from ...model.model import AnyModel
+from ...model.settings import OLDEST
 from ...model.strategy import Strategy
+from ...model.units import month, week, whole_steps
 from ..display import Displayed
 from ..evaluation import USUAL_PEOPLE, Outcomes, evaluate
 from ..increments import ROUNDING, checked_wtp
 from ..run import Strategies, blueprint_of, run
 from ..setup import Setup, plain
+
+TRIED = (0.2, 0.9)  # quantiles of the values that a parameter is given
 
 
 @frozen(eq=False, kw_only=True, repr=False)
@@ -71,9 +75,7 @@ class Question:
     notes: tuple[str, ...]
     warnings: tuple[str, ...] = ()  # of the base case
     too_rare: frozenset[int] = frozenset()
-    moved_from_zero: dict[str, float] = Factory(
-        dict
-    )  # parameters, with a value that each was given
+    moved: dict[str, list[float]] = Factory(dict)  # the values at which to measure again
 
     def evaluate(self, values: Mapping[str, ArrayLike], **options: Any) -> Outcomes:
         """The outcomes with each row of these values."""
@@ -88,10 +90,12 @@ class Question:
             **options,
         )
         for name, declared in self.model.parameters().items():
-            if name in values and type(declared.value) in (int, float) and declared.value == 0:
+            if name in values and _may_hide_an_error(self.model, declared.value):
                 given = np.asarray(values[name], float)
-                if given.any():
-                    self.moved_from_zero.setdefault(name, float(np.median(given[given != 0])))
+                if (given := given[given != declared.value]).size:
+                    self.moved.setdefault(
+                        name, np.quantile(given, TRIED, method="nearest").tolist()
+                    )
         return evolve(outcomes, too_rare=self.too_rare)
 
     def record(self, outcomes: Outcomes, notes: Sequence[str] = ()) -> dict[str, Any]:
@@ -104,20 +108,30 @@ class Question:
             "people": outcomes.people,
             "seed": None if outcomes.people is None else self.seed,
             "notes": (*self.notes, *outcomes.notes, *notes),
-            "warnings": self.warnings or self._warnings_away_from_zero(),
+            "warnings": self.warnings or self._warnings_off_the_base_case(),
         }
 
-    def _warnings_away_from_zero(self) -> tuple[str, ...]:
-        """A price of 0 hides from the base case whatever is wrong with how it is paid."""
-        if not self.moved_from_zero or self.engine != "cohort":
-            return ()
-        try:
-            moved = self.model.with_values(**self.moved_from_zero)
-            found = run(moved, self.strategies, engine="cohort", wtp=self.wtp).warnings
-        except InputError:  # the analysis has its own word for impossible values
-            return ()
-        where = ", ".join(f"{name} at {value:.4g}" for name, value in self.moved_from_zero.items())
-        return tuple(f"With {where}: {warning}" for warning in found)
+    def _warnings_off_the_base_case(self) -> tuple[str, ...]:
+        tried = zip(*self.moved.values(), strict=True) if self.engine == "cohort" else ()
+        for values in dict.fromkeys(tried):
+            changes = dict(zip(self.moved, values, strict=True))
+            try:
+                model = self.model.with_values(**changes)
+                found = run(model, self.strategies, engine="cohort", wtp=self.wtp).warnings
+            except InputError:  # the analysis has its own word for impossible values
+                continue
+            if found:
+                where = ", ".join(f"{name} at {value:.4g}" for name, value in changes.items())
+                return tuple(f"With {where}: {warning}" for warning in found)
+        return ()
+
+
+def _may_hide_an_error(model: AnyModel, value: Any) -> bool:
+    """A price of 0 hides how it is paid, and a duration of whole steps how others are rounded."""
+    if type(value) not in (int, float) or not 0 <= value <= OLDEST:
+        return False
+    steps = (model.cycle or model.age_step, *(() if model.cycle else (month, week)))
+    return any(whole_steps(value, step) is not None for step in steps)
 
 
 def question(

@@ -44,7 +44,8 @@ class Network:
             if key == EVENTS or not builder.is_trivial
         }
         self.earnings = self._by_state(lambda row: row.earnings)
-        self.closing = self._by_state(lambda row: row.closing) if tables.windows else self.earnings
+        differs = tables.windows or tables.timeline.blueprint.just_before
+        self.closing = self._by_state(lambda row: row.closing) if differs else self.earnings
 
     def _by_state(self, earnings: Callable[[Row], list[Earnings]]) -> SparseMap:
         entries = [

@@ -158,7 +158,10 @@ class Search:
     def _row(self, state: State, moment: Moment) -> Row:
         timeline = self.timeline
         usual = earnings(self.probe, state)
-        closing = earnings(self.probe, self.space.at_cycle_end(state)) if state[LAGGING] else usual
+        closing, just_before = usual, bool(timeline.blueprint.just_before)
+        if state[LAGGING] or just_before:
+            ending = self.space.at_cycle_end(state) if state[LAGGING] else state
+            closing = earnings(self.probe, ending, just_before=just_before)
         row = Row(usual, closing)
         for earning in usual:
             self.valued_clocks |= earning.clocks

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
+from functools import partial
 from typing import Any
 
 from attrs import frozen
@@ -9,7 +10,7 @@ from attrs import frozen
 from ...model.outcomes import LIFE_YEARS, OUTCOME, QALYS
 from ...model.person import Handler, Person
 from .. import rules
-from ..within_step import exact_of
+from ..within_step import JUST_BEFORE, exact_of
 from .probe import Faults, Probe, comparable
 from .series import Series
 from .stand_in import Change, Occasion, Picks, State, Tree
@@ -104,18 +105,39 @@ def _by_column(by_step: dict[int, dict[str, Any]]) -> dict[str, dict[int, Any]]:
     return columns
 
 
-def earnings(probe: Probe, state: State) -> list[Earnings]:
-    """A state's utility, costs and own outcomes. Each is asked apart, as each reads less."""
+def earnings(probe: Probe, state: State, *, just_before: bool = False) -> list[Earnings]:
+    """A state's utility, costs and own outcomes. Each is asked apart, as each reads less.
+
+    For measuring, code can be shown the age and time `just_before` each boundary.
+    """
     model = probe.timeline.model
     questions: dict[str, Callable[[Person], dict[str, Any]]] = {
         "utility": lambda person: {QALYS: model.utility(person), LIFE_YEARS: 1.0},
         "costs": lambda person: rules.cost_columns(model.costs(person)),
         "outcomes": lambda person: {OUTCOME + n: x for n, x in model.outcomes(person).items()},
     }
+    if just_before:
+        questions = {name: partial(_just_before, probe, each) for name, each in questions.items()}
     return [
-        probe.recall(name, state, lambda: _earn(probe, name, question, state))  # noqa: B023
+        probe.recall((name, just_before), state, partial(_earn, probe, name, question, state))
         for name, question in questions.items()
     ]
+
+
+def _just_before(
+    probe: Probe, question: Callable[[Person], dict[str, Any]], person: Person
+) -> dict[str, Any]:
+    stand_in, timeline = probe.stand_in, probe.timeline
+
+    def view(step: int) -> tuple[float, float]:
+        age, time = timeline.seen_within(max(step - 1, 0), (1 - JUST_BEFORE) * bool(step))
+        return age if "age" in timeline.blueprint.just_before else timeline.ages[step], time
+
+    stand_in.view_time = view
+    try:
+        return {column: exact_of(amount) for column, amount in question(person).items()}
+    finally:
+        stand_in.view_time = None
 
 
 def _earn(
