@@ -45,7 +45,12 @@ def measuring(rounds):
         for name in microsim.model_names()
     }
     name = max(seconds, key=seconds.get)
-    yield at_most(f"measuring for warnings, the slowest model ({name})", seconds[name], 0.5, "s")
+    yield at_most(
+        f"measuring for warnings and replaying lives, the slowest model ({name})",
+        seconds[name],
+        0.5,
+        "s",
+    )
 
 
 def twins(rounds):

@@ -32,9 +32,6 @@ class Blueprint:
     """A model's person class, clocks, programmes and entrants, checked once."""
 
     is_finer = False  # whether code sees times within the whole steps, so as to measure them
-    just_before: tuple[
-        str, ...
-    ] = ()  # age or time, if a cycle's end is to be valued a moment early
     patience = 1.0  # the share of the usual limits that deriving its tables may take
 
     def __init__(self, model: AnyModel) -> None:

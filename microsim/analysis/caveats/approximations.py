@@ -23,11 +23,11 @@ from ...model.strategy import Strategy
 from ...model.units import whole_steps
 from . import probing
 from .finer import (
-    CycleEnds,
     FinerSteps,
     WindowsRoundedDown,
     WithoutLastCycle,
     with_cap,
+    with_cycle_ends,
     with_points,
 )
 from .sizing import Caveats, Shift
@@ -156,22 +156,24 @@ def _boundaries(base: BaseCase) -> Iterator[Approximation]:
     earnings = {each for tables in base.tables for row in tables.rows for each in row.earnings}
     if not any(len(series) > 1 for each in earnings for series in each.amounts.values()):
         return
+
+    def shift(*just_before: str) -> Shift:
+        chains = [Chain(with_cycle_ends(tables, *just_before)) for tables in base.tables]
+        return Shift.between(base.totals, mixture(chains))
+
     # Bands of age are read at the boundaries by the correction's very definition. A window is not.
-    both = base.shift_to(partial(CycleEnds, base.blueprint, "age", "time"))
-    matters = both is not None and both.is_material(base.wtp)
-    by_time = base.shift_to(partial(CycleEnds, base.blueprint, "time")) if matters else None
+    by_time = shift("time") if any(t.probe.stand_in.ever_read_time for t in base.tables) else None
     is_window = by_time is not None and by_time.is_material(base.wtp)
-    if both is not None:
-        yield Approximation(
-            f"The {model.correction} correction reads costs and utilities at each boundary, so a "
-            "new band begins part of a cycle early. That",
-            f"A cost, utility or outcome jumps at a time since entry, and the {model.correction} "
-            "correction gives part of the cycle before it the new value.",
-            "Hold the window in a clock that starts at entry (in a workbook, time_in_state), or "
-            'use correction="start", shorter cycles or continuous time.',
-            by_time if is_window else both,
-            is_convention=not is_window,
-        )
+    yield Approximation(
+        f"The {model.correction} correction reads costs and utilities at each boundary, so a new "
+        "band begins part of a cycle early. That",
+        f"A cost, utility or outcome jumps at a time since entry, and the {model.correction} "
+        "correction gives part of the cycle before it the new value.",
+        "Hold the window in a clock that starts at entry (in a workbook, time_in_state), or use "
+        'correction="start", shorter cycles or continuous time.',
+        by_time if is_window else shift("age", "time"),
+        is_convention=not is_window,
+    )
 
 
 def _windows(base: BaseCase) -> Iterator[Approximation]:

@@ -8,6 +8,8 @@ import numpy as np
 from attrs import evolve
 
 from ...engines.blueprint import Blueprint
+from ...engines.tables.responses import earnings
+from ...engines.tables.tables import Tables
 from ...engines.within_step import WithinStep
 from ...model.points import PointsInUse
 from ...model.units import INSTANT, years
@@ -85,14 +87,15 @@ class WindowsRoundedDown(Variant):
         return WithinStep(max(inside) + 100 * INSTANT, reading) if inside else reading
 
 
-class CycleEnds(Variant):
-    """What changes at a boundary, by age or time, counts for the next cycle alone."""
-
-    is_finer = True
-
-    def __init__(self, base: Blueprint, *just_before: str) -> None:
-        super().__init__(base)
-        self.just_before = just_before
+def with_cycle_ends(tables: Tables, *just_before: str) -> Tables:
+    """What changes at a boundary, by the time or also by age, counts for the next cycle alone."""
+    rows = [
+        evolve(row, closing=earnings(tables.probe, row.ending, just_before=just_before))
+        if row.ending
+        else row
+        for row in tables.rows
+    ]
+    return evolve(tables, rows=rows)
 
 
 class WithoutLastCycle(Variant):

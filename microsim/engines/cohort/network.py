@@ -44,7 +44,7 @@ class Network:
             if key == EVENTS or not builder.is_trivial
         }
         self.earnings = self._by_state(lambda row: row.earnings)
-        differs = tables.windows or tables.timeline.blueprint.just_before
+        differs = any(row.closing != row.earnings for row in tables.rows[1:])
         self.closing = self._by_state(lambda row: row.closing) if differs else self.earnings
 
     def _by_state(self, earnings: Callable[[Row], list[Earnings]]) -> SparseMap:

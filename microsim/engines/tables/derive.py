@@ -158,11 +158,9 @@ class Search:
     def _row(self, state: State, moment: Moment) -> Row:
         timeline = self.timeline
         usual = earnings(self.probe, state)
-        closing, just_before = usual, bool(timeline.blueprint.just_before)
-        if state[LAGGING] or just_before:
-            ending = self.space.at_cycle_end(state) if state[LAGGING] else state
-            closing = earnings(self.probe, ending, just_before=just_before)
-        row = Row(usual, closing)
+        ending = self.space.at_cycle_end(state) if state[LAGGING] else state
+        closing = earnings(self.probe, ending) if state[LAGGING] else usual
+        row = Row(usual, closing, ending=ending)
         for earning in usual:
             self.valued_clocks |= earning.clocks
         is_over = moment[0] >= snap(timeline.horizon)

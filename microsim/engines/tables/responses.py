@@ -105,10 +105,10 @@ def _by_column(by_step: dict[int, dict[str, Any]]) -> dict[str, dict[int, Any]]:
     return columns
 
 
-def earnings(probe: Probe, state: State, *, just_before: bool = False) -> list[Earnings]:
+def earnings(probe: Probe, state: State, *, just_before: tuple[str, ...] = ()) -> list[Earnings]:
     """A state's utility, costs and own outcomes. Each is asked apart, as each reads less.
 
-    For measuring, code can be shown the age and time `just_before` each boundary.
+    For measuring, code can be shown the time, or the age too, `just_before` each boundary.
     """
     model = probe.timeline.model
     questions: dict[str, Callable[[Person], dict[str, Any]]] = {
@@ -117,7 +117,8 @@ def earnings(probe: Probe, state: State, *, just_before: bool = False) -> list[E
         "outcomes": lambda person: {OUTCOME + n: x for n, x in model.outcomes(person).items()},
     }
     if just_before:
-        questions = {name: partial(_just_before, probe, each) for name, each in questions.items()}
+        earlier = partial(_just_before, probe, "age" in just_before)
+        questions = {name: partial(earlier, each) for name, each in questions.items()}
     return [
         probe.recall((name, just_before), state, partial(_earn, probe, name, question, state))
         for name, question in questions.items()
@@ -125,17 +126,20 @@ def earnings(probe: Probe, state: State, *, just_before: bool = False) -> list[E
 
 
 def _just_before(
-    probe: Probe, question: Callable[[Person], dict[str, Any]], person: Person
+    probe: Probe, with_age: bool, question: Callable[[Person], dict[str, Any]], person: Person
 ) -> dict[str, Any]:
     stand_in, timeline = probe.stand_in, probe.timeline
 
     def view(step: int) -> tuple[float, float]:
         age, time = timeline.seen_within(max(step - 1, 0), (1 - JUST_BEFORE) * bool(step))
-        return age if "age" in timeline.blueprint.just_before else timeline.ages[step], time
+        return age if with_age else timeline.ages[step], time
 
     stand_in.view_time = view
     try:
         return {column: exact_of(amount) for column, amount in question(person).items()}
+    except Exception:  # code that fails between boundaries is written for them
+        stand_in.view_time = None
+        return question(person)
     finally:
         stand_in.view_time = None
 

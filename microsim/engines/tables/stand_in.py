@@ -113,7 +113,7 @@ class StandIn:
         object.__setattr__(self.person, "_life", self)
         self.handlers: dict[Hashable, Handler] = {}
         self.reads: set[int] = set()
-        self.read_age = False
+        self.read_age = self.ever_read_time = False
         self.calls = 0
         self.clocks = {self.index[name]: name for name in blueprint.clocks}
         self.cached_reads: dict[int, str] = {}  # what cached properties rest on, and their names
@@ -260,6 +260,7 @@ class StandIn:
 
     @property
     def time(self) -> float:
+        self.ever_read_time = True
         return self._now()[1]
 
     @property

@@ -41,6 +41,7 @@ class Row:
     is_due_early: bool = False  # that timer comes before the cycle's end is valued
     stay: int = DEAD  # in cycles: the state after a cycle without an event
     advances: dict[str, int] = Factory(dict)  # in continuous time: after a clock's next reading
+    ending: State | None = None  # the state as `closing` saw it
 
     def jumps(self) -> Iterator[Jump]:
         """Every handler that can run in this state."""
