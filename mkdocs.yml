@@ -64,6 +64,7 @@ nav:
       - command-line.md
       - reference.md
       - files.md
+      - life-tables.md
       - results.md
       - warnings.md
       - methods.md
