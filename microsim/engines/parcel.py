@@ -3,23 +3,21 @@
 import io
 import pickle
 import sys
-import sysconfig
 import threading
 from collections.abc import Callable, Iterator
 from functools import cached_property, lru_cache
 from pathlib import Path
-from types import ModuleType
-from typing import Any
+from types import FunctionType, ModuleType
+from typing import Any, cast
 
 import attrs
 import cloudpickle
 
 from ..model.errors import InputError
+from ..model.libraries import is_installed, is_ours
+from ..model.neighbours import USER_MODULE, Neighbours
 from ..version import __version__
 
-USER_MODULE = "microsim_user_"
-OURS = ("microsim", "diseases", "populations")
-_LIBRARIES = tuple(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib"))
 _LOCK = threading.Lock()
 
 
@@ -39,6 +37,8 @@ def wrap(work: Callable[[Any], Any]) -> bytes:
             cloudpickle.register_pickle_by_value(module)
         try:
             _Pickler(parcel := io.BytesIO()).dump(work)
+        except InputError:
+            raise
         except (TypeError, ValueError, pickle.PicklingError) as error:
             raise InputError(
                 f"The model cannot be sent to workers: {error}. Keep open files, connections and "
@@ -78,10 +78,22 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, obj: Any) -> Any:
         if isinstance(obj, cached_property):  # it holds a lock before Python 3.12
             return cached_property, (obj.func,), {"attrname": obj.attrname}
+        if isinstance(obj, FunctionType):
+            _refuse_late_imports(obj)
         reduced = super().reducer_override(obj)
         if isinstance(obj, type) and reduced is not NotImplemented and attrs.has(obj):
             _keep_slots(obj, reduced)
         return reduced
+
+
+def _refuse_late_imports(function: FunctionType) -> None:
+    """A worker has only ordinary imports, which would give it another model's neighbour."""
+    neighbours = getattr(cast(Any, function).__builtins__.get("__import__"), "__self__", None)
+    if isinstance(neighbours, Neighbours) and neighbours.imports_late(function.__code__):
+        raise InputError(
+            f"The model cannot be sent to workers: {function.__name__}() imports a file from "
+            "beside it, and another model has been loaded since. Import it at the top of the file."
+        )
 
 
 def _keep_slots(cls: type, reduced: tuple[Any, ...]) -> None:
@@ -101,11 +113,13 @@ def _users_modules() -> Iterator[ModuleType]:
         if isinstance(module, ModuleType)
         and isinstance(file := vars(module).get("__file__"), str)
         and vars(module).get("__name__") == name
-        and (name.startswith(USER_MODULE) or not file.startswith(_LIBRARIES))
         and file.endswith(".py")
-        and name.partition(".")[0] not in OURS
+        and (name.startswith(USER_MODULE) or not (is_installed(file) or is_ours(file)))
     }
-    folders = [f.parent for n, f in files.items() if n.startswith(USER_MODULE) or n == "__main__"]
+    folders = {f.parent for n, f in files.items() if n.startswith(USER_MODULE) or n == "__main__"}
+    if "__main__" not in files or "" in sys.path:  # a prompt, a notebook or python -c
+        folders.add(Path.cwd())
     for name, file in files.items():
-        if name != "__main__" and any(file.is_relative_to(folder) for folder in folders):
+        is_loose = "." not in name and file.name != "__init__.py"  # in no package, so not installed
+        if name != "__main__" and (is_loose or any(map(file.is_relative_to, folders))):
             yield sys.modules[name]

@@ -2,16 +2,23 @@
 
 import importlib.util
 import sys
-from importlib.metadata import entry_points
+from functools import reduce
+from importlib.metadata import EntryPoint, entry_points
 from os import PathLike
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..model.errors import InputError, ModelError, unknown
+from ..model.libraries import BUILT_IN
 from ..model.model import AnyModel, Model
+from ..model.neighbours import USER_MODULE, Neighbours, built_in
 from ..model.population import Population
 
+if TYPE_CHECKING:
+    from .table import Layout
+
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 DISEASES, POPULATIONS = "microsim.diseases", "microsim.populations"
 
 
@@ -29,44 +36,53 @@ def load_population(name: str) -> Population:
     """An installed population, by name."""
     if name.lower() not in population_names():
         raise unknown("population", name, population_names())
-    population: Population = entry_points(group=POPULATIONS)[name.lower()].load()
+    population: Population = _installed(entry_points(group=POPULATIONS)[name.lower()])
     return population
 
 
-def load_model(source: str | PathLike[str]) -> AnyModel:
-    """An installed model by name, or the model in a `.py` or `.xlsx` file.
+def load_model(source: str | PathLike[str], *, layout: "Layout | None" = None) -> AnyModel:
+    """An installed model by name, or the model in a `.py` file or a workbook.
 
     A Python file is run, and should define one `Model` class or a variable `model`. To choose
-    among several, write `file.py:Name`.
+    among several, write `file.py:Name`. It and the modules beside it are read afresh each time.
+    A workbook is `.xlsx`, `.xlsm`, `.xls` or `.ods`; `layout` gives its decimal mark and encoding.
     """
     text = str(source)
     if text in model_names():
-        return _instance(entry_points(group=DISEASES)[text].load(), text)
+        return _instance(_installed(entry_points(group=DISEASES)[text]), text)
     file, has_name, name = text.rpartition(".py:")
     path = Path(f"{file}.py" if has_name else text)
     if not path.suffix and not path.exists():
         raise unknown("model", text, model_names())
     if not path.is_file():
         raise InputError(f"There is no file '{path}'.")
-    if path.suffix.lower() == ".xlsx":
+    if path.suffix.lower() in WORKBOOKS:
         from .workbook import read_workbook
 
-        return read_workbook(path)
+        return read_workbook(path, layout)
     if path.suffix.lower() != ".py":
-        raise InputError(f"'{path}' is not a model file. A model is a .py or an .xlsx file.")
+        raise InputError(
+            f"'{path}' is not a model file. A model is a .py file or a workbook "
+            f"({', '.join(WORKBOOKS)})."
+        )
     return _model_in(_import(path), path, name if has_name else None)
 
 
+def _installed(entry: EntryPoint) -> Any:
+    if entry.module.partition(".")[0] not in BUILT_IN:
+        return entry.load()
+    return reduce(getattr, entry.attr.split("."), built_in(entry.module))
+
+
 def _import(path: Path) -> ModuleType:
-    name = f"microsim_user_{path.stem}"
-    spec = importlib.util.spec_from_file_location(name, path.resolve())
+    name, path = f"{USER_MODULE}{path.stem}", path.resolve()
+    # A class's source is found through its module's name, so two files must not share one.
+    while getattr(sys.modules.get(name), "__file__", str(path)) != str(path):
+        name += "_"
+    spec = importlib.util.spec_from_file_location(name, path)
     assert spec is not None
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    folder = str(path.resolve().parent)
-    if folder not in sys.path:  # so that it can import its neighbours, as a script can
-        sys.path.append(folder)
-    # Compiled afresh: Python's bytecode cache can miss a quick edit that keeps the file's size.
-    exec(compile(path.read_bytes(), str(path.resolve()), "exec"), vars(module))
+    Neighbours(path.parent, path).run(module)
     return module
 
 

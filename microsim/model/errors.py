@@ -16,6 +16,10 @@ class TooLargeError(ModelError):
     """The model cannot be turned into tables, so only the `agents` engine can run it."""
 
 
+class ClusterLostError(ConnectionError):
+    """The workers that a run was using have gone. Nothing is wrong with the input."""
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with a suggestion for a near miss."""
     names = list(known)

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate, compress, pairwise, repeat
 from operator import itemgetter
@@ -36,6 +36,21 @@ def _columns(values: Mapping[str, Iterable[Hashable]] | Columns) -> Columns:
     return tuple((name, tuple(column)) for name, column in dict(values).items())
 
 
+@frozen(kw_only=True, eq=False)
+class Origin:
+    """The file that lists a population, so that a later error can point into it.
+
+    `unusable` says what is wrong with each column that was left out, and `doubtful` why a column
+    cannot just be ignored. Neither matters until a model says which attributes it has.
+    """
+
+    place: str
+    rows: Sequence[int]
+    headings: Mapping[str, str]
+    unusable: Mapping[str, str]
+    doubtful: Mapping[str, str]
+
+
 @frozen(kw_only=True, cache_hash=True)
 class Population:
     """People in rows, given as columns of equal length, with the life table that they die by.
@@ -53,6 +68,7 @@ class Population:
     individuals: bool = True
     life_table: LifeTable | None = field(default=None, repr=False)
     source: str = field(default="", repr=False)
+    _origin: Origin | None = field(default=None, repr=False, eq=False)
 
     def __attrs_post_init__(self) -> None:
         for name, column in (("sexes", self.sexes), ("weights", self.weights), *self.attributes):
@@ -140,14 +156,23 @@ class Population:
     def between(self, low: float, high: float) -> Self:
         """The people aged from `low` to `high` in completed years, both included."""
         kept = [low <= age and int(age) <= high for age in self.ages]
+        origin = self._origin
         return evolve(
             self,
+            origin=origin and evolve(origin, rows=tuple(compress(origin.rows, kept))),
             name=f"{self.name}, aged {low:g} to {high:g}",
             ages=compress(self.ages, kept),
             sexes=compress(self.sexes, kept),
             weights=compress(self.weights, kept),
             attributes={name: compress(column, kept) for name, column in self.attributes},
         )
+
+    def _place_of(self, name: str, value: Hashable) -> str:
+        """Where the first person with this value of an attribute is listed."""
+        index, origin = dict(self.attributes)[name].index(value), self._origin
+        if origin is None or name not in origin.headings or len(origin.rows) != len(self.ages):
+            return f"The population '{self.name}', row {index + 1}"
+        return f"{origin.place}, row {origin.rows[index] + 1}, column '{origin.headings[name]}'"
 
     @cached_property
     def _head_counts(self) -> dict[tuple[int, Sex], float]:
