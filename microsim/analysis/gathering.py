@@ -65,10 +65,8 @@ class _Sources:
         first, started = next(batches(people, size)), time.process_time()
         (standard,) = self._here(iter([first]))
         seconds = (time.process_time() - started) * (people / len(first) - 1)
-        if folder is not None and first not in folder:
-            folder.save(first, standard)
-        elif folder is not None and not are_alike(standard, folder.load(first)):
-            raise folder.other_lives("its first people lived other lives than they do now")
+        if folder is not None:
+            self._check(folder, people, first, standard)
         yield standard
         missing = (b for b in islice(batches(people, size), 1, None) if b not in (folder or ()))
         with closing(self._fresh(missing, first, standard, seconds)) as fresh:
@@ -80,6 +78,19 @@ class _Sources:
                 if folder is not None:
                     folder.save(batch, moments)
                 yield moments
+
+    def _check(self, folder: RunFolder, people: int, first: range, standard: Moments) -> None:
+        """The earliest people that were kept must live the same lives again."""
+        wanted = batches(people, self.simulator.block_size)
+        kept = list(islice((batch for batch in wanted if batch in folder), 2))
+        if kept:
+            (again,) = [standard] if kept[0] == first else self._here(iter(kept[:1]))
+            if not are_alike(again, folder.load(kept[0])):
+                raise folder.other_lives("its first people lived other lives than they do now")
+        if len(kept) > 1:
+            folder.warn_if_unsure()
+        if first not in folder:
+            folder.save(first, standard)
 
     def _fresh(
         self, wanted: Iterator[range], first: range, standard: Moments, seconds: float

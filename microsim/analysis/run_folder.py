@@ -10,6 +10,7 @@ import os
 import re
 import sys
 import uuid
+import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Mapping
@@ -21,16 +22,16 @@ import numpy as np
 
 from ..engines.blueprint import Blueprint
 from ..engines.lives import Occupancy, Simulator
-from ..engines.parcel import OURS
 from ..engines.totals import Moments, Totals
 from ..model.errors import InputError
+from ..model.libraries import is_ours
 from ..model.outcomes import TOTALS
 from ..version import __version__
+from .model_inputs import COSMETIC, changed_inputs, inputs_of
 from .setup import Setup
 
 FORMAT = 1
 MANIFEST = "run.json"
-COSMETIC = ("wtp", "currency", "usual_strategies")  # settings that change no life
 _NOT_MODELS = {"microsim", *sys.stdlib_module_names} - {"__main__"}
 
 
@@ -41,7 +42,8 @@ class RunFolder:
         self, path: str | os.PathLike[str], simulator: Simulator, exact: Totals | None
     ) -> None:
         self.path = Path(path)
-        self._is_built_in = type(simulator.blueprint.model).__module__.partition(".")[0] in OURS
+        self._is_built_in = _is_built_in(type(simulator.blueprint.model))
+        self._is_sure = True
         ours = json.loads(json.dumps(_manifest(simulator, exact)))
         try:
             self.path.mkdir(parents=True, exist_ok=True)
@@ -89,6 +91,17 @@ class RunFolder:
             "or give an empty folder."
         )
 
+    def warn_if_unsure(self) -> None:
+        """Say so if kept people are about to be used on little evidence."""
+        if not self._is_sure:
+            warnings.warn(
+                f"The run in '{self.path}' goes on, but it has no cohort answer to compare with "
+                "this model's. Its first people live the same lives, which may not show a change "
+                "to something rare. If the model or a file that it reads has changed, start again "
+                "in an empty folder.",
+                stacklevel=1,
+            )
+
     def other_lives(self, evidence: str) -> InputError:
         """The error for a run whose people no longer live as they did."""
         if self._written_by == __version__:
@@ -105,8 +118,7 @@ class RunFolder:
             theirs = json.loads((self.path / MANIFEST).read_bytes())
             is_newer = theirs["format"] > FORMAT
             self._written_by = str(theirs.get("version"))
-            reason = None if is_newer else next(_differences(theirs, ours, self._is_built_in), None)
-            has_other_lives = not is_newer and _has_other_answer(theirs, ours)
+            reason, change = (None, None) if is_newer else self._compared(theirs, ours)
             block_size = 1 if is_newer else max(int(theirs["block_size"]), 1)
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             raise InputError(
@@ -116,11 +128,24 @@ class RunFolder:
             raise InputError(f"A later microsim wrote the folder '{self.path}'. Upgrade this one.")
         if reason is not None:
             raise self.refusal(reason)
-        if has_other_lives:
-            raise self.other_lives(
-                "its exact answer differs, so a table or file that the model uses has changed"
-            )
+        if change is not None:
+            raise self.other_lives(change)
         return block_size
+
+    def _compared(
+        self, theirs: Mapping[str, Any], ours: Mapping[str, Any]
+    ) -> tuple[str | None, str | None]:
+        """What makes it another run, and what shows that the model gives other lives."""
+        is_same = _has_same_answer(theirs, ours)
+        self._is_sure = bool(is_same)
+        # A release may reword its own models. Their cohort and first batch show if that mattered.
+        is_reworded = self._is_built_in and theirs["version"] != ours["version"]
+        reason = next(_differences(theirs, ours, is_reworded, bool(is_same)), None)
+        if is_same is None and not is_reworded:
+            for name in changed_inputs(theirs.get("inputs", {}), ours["inputs"])[:1]:
+                reason = reason or f"'{name}', which the model uses, has changed"
+        change = "its exact answer differs, so a table or file that the model uses has changed"
+        return reason, change if is_same is False else None
 
     def _write(self, name: str, write: Callable[[IO[bytes]], object]) -> None:
         """A file is whole or absent, whenever the run is killed."""
@@ -171,42 +196,62 @@ def _manifest(simulator: Simulator, exact: Totals | None) -> dict[str, Any]:
         # These catch a change in what the model reads: a life table, a data file, a neighbour.
         "cohort": exact and [exact.mean(column).tolist() for column in TOTALS],
         "grid_step": exact and exact.grid_step,
+        "columns": exact and {column: exact.mean(column).tolist() for column in exact.columns},
+        "own_source": _source_digest(simulator.blueprint, with_built_in=False),
+        "inputs": inputs_of(simulator.blueprint),
     }
 
 
 def _differences(
-    theirs: Mapping[str, Any], ours: Mapping[str, Any], is_built_in: bool
+    theirs: Mapping[str, Any], ours: Mapping[str, Any], is_reworded: bool, has_same_answer: bool
 ) -> Iterator[str]:
     for key in ("model", "engine", "seed", "strategies"):
         if theirs[key] != ours[key]:
             yield f"it has {key} {theirs[key]!r}, not {ours[key]!r}"
+    if is_reworded and has_same_answer:
+        return
     for group in ("parameters", "settings"):  # a later release may have more settings
         for name, value in theirs[group].items():
             now = ours[group].get(name, value)
             if _without_addresses(value) != _without_addresses(now):
                 yield f"it has {name} = {value}, not {now}"
-    # A release may reword its own models. Their cohort and first batch show if that mattered.
-    is_reworded = is_built_in and theirs["version"] != ours["version"]
-    if theirs["source"] != ours["source"] and not is_reworded:
+    # A user's model may extend a built-in one, which a later release may reword.
+    key = "own_source" if theirs["version"] != ours["version"] else "source"
+    key = key if key in theirs else "source"
+    if theirs[key] != ours[key] and not is_reworded:
         yield "the model's source code has changed since"
 
 
-def _has_other_answer(theirs: Mapping[str, Any], ours: Mapping[str, Any]) -> bool:
-    """Another release may lay out the cohort's grid in another way, which changes no life."""
-    same = ("grid_step", "version") if ours["grid_step"] else ("grid_step",)
-    if not (theirs["cohort"] and ours["cohort"] and all(theirs[key] == ours[key] for key in same)):
+def _has_same_answer(theirs: Mapping[str, Any], ours: Mapping[str, Any]) -> bool | None:
+    """Whether the cohorts agree in every count, cost and outcome; None if they cannot tell."""
+    is_same_release = theirs["version"] == ours["version"]
+    if not (theirs["cohort"] and ours["cohort"]):
+        return False if is_same_release and (theirs["cohort"] or ours["cohort"]) else None
+    pairs = [(theirs["cohort"], ours["cohort"])]
+    if then := theirs.get("columns"):
+        pairs += [(then.get(c, 0), ours["columns"].get(c, 0)) for c in then | ours["columns"]]
+    if np.shape(pairs[0][0]) != np.shape(pairs[0][1]):
         return False
-    return not np.allclose(theirs["cohort"], ours["cohort"], rtol=1e-9, atol=0)
+    if all(np.allclose(then, now, rtol=1e-9, atol=0) for then, now in pairs):
+        return True
+    # Another release may lay out the cohort's grid in another way, which changes no life.
+    return None if (theirs["grid_step"] or ours["grid_step"]) and not is_same_release else False
 
 
 def _without_addresses(value: Any) -> Any:
-    return re.sub(r" at 0x\w+", "", value) if isinstance(value, str) else value
+    return re.sub(r" at 0x\w+|microsim_user_\w+\.", "", value) if isinstance(value, str) else value
 
 
-def _source_digest(blueprint: Blueprint) -> str:
+def _is_built_in(cls: type) -> bool:
+    file = getattr(sys.modules.get(cls.__module__), "__file__", None)
+    return file is not None and is_ours(file) and cls.__module__.partition(".")[0] != "microsim"
+
+
+def _source_digest(blueprint: Blueprint, *, with_built_in: bool = True) -> str:
     classes = (*type(blueprint.model).__mro__, *blueprint.person_type.__mro__)
     own = (c for c in classes if c.__module__.partition(".")[0] not in _NOT_MODELS)
-    return sha256("".join(dict.fromkeys(map(_source, own))).encode()).hexdigest()
+    sources = (_source(cls) for cls in own if with_built_in or not _is_built_in(cls))
+    return sha256("".join(dict.fromkeys(sources)).encode()).hexdigest()
 
 
 def _source(cls: type) -> str:
