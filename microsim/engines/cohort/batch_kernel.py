@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Integers
+from ..compiled.disk_cache import kept_on_disk
 from .batch_plan import Course, Figures, Maps
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -25,10 +26,7 @@ NEGLIGIBLE = 1e-15
 
 def _compiled(function: F) -> F:
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-    try:
-        return cast(F, numba.njit(function, cache=True, **options))
-    except RuntimeError:  # nowhere to write: compile on each run
-        return cast(F, numba.njit(function, **options))
+    return cast(F, kept_on_disk(function, **options))
 
 
 def _piece(function: F) -> F:

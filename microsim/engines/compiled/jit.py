@@ -7,6 +7,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from .disk_cache import kept_on_disk
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 # The files outside this folder whose constants are compiled into the kernel.
@@ -41,10 +43,7 @@ def spliced(function: F) -> F:
 
 def cached(function: F, **options: Any) -> F:
     """A way into the kernel, compiled once and kept on disk."""
-    try:
-        return cast(F, numba.njit(function, cache=True, **_OPTIONS, **options))
-    except RuntimeError:  # nowhere to write: compile on each run
-        return cast(F, numba.njit(function, **_OPTIONS, **options))
+    return cast(F, kept_on_disk(function, **_OPTIONS, **options))
 
 
 def directly(kernel: F) -> F:
