@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from targets import at_most, command, require
+from untabled_models import MODELS
 
 import microsim
 
@@ -53,6 +54,23 @@ def measuring(rounds):
     )
 
 
+def untabled(rounds):
+    """The seconds to refuse a model that is too large, and the whole process's peak memory."""
+    stopwatch, script = (
+        Path(__file__).with_name(n) for n in ("stopwatch.py", "untabled_models.py")
+    )
+    seconds, megabytes = {}, {}
+    for name in MODELS:
+        words = [sys.executable, stopwatch, sys.executable, script, name]
+        runs = [subprocess.check_output(words, text=True).split() for _ in range(rounds)]
+        require(all(len(figures) == 3 for figures in runs), f"the model with {name} was tabled")
+        seconds[name], _, megabytes[name] = np.array(runs, float).min(axis=0)
+    for figures, target, unit in ((seconds, 3, "s"), (megabytes, 300, "MB")):
+        name = max(figures, key=figures.get)
+        work = f"deciding that a model cannot be tabled, the worst of {len(MODELS)} ({name})"
+        yield at_most(work, figures[name], target, unit)
+
+
 def twins(rounds):
     words = "twins coeliac --strategy none --strategy antibody@6 --people"
     command(f"{words} 1000")  # compile
@@ -80,5 +98,5 @@ def population_file(rounds):
 
 PARTS = {
     part.__name__.replace("_", "-"): part
-    for part in (every_model, measuring, twins, population_file)
+    for part in (every_model, measuring, untabled, twins, population_file)
 }

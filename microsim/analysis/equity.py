@@ -160,7 +160,7 @@ def equity(
             "Equity needs a willingness to pay (wtp) above 0, to turn costs into health."
         )
     found = heterogeneity(
-        model, strategies, by=by, quantiles=quantiles, programme=programme, wtp=wtp
+        model, strategies, by=by, quantiles=quantiles, programme=programme, engine="cohort", wtp=wtp
     )
     notes = tuple(note for note in found.notes if note != FIXED_COSTS)
     if baseline is None:

@@ -9,7 +9,7 @@ from ..engines.blueprint import Blueprint
 from ..engines.cohort.chain import Chain
 from ..engines.cohort.noise import noise_of
 from ..engines.lives import Attributes, Simulator
-from ..engines.select import ENGINES, Engine, simulator_for
+from ..engines.select import ENGINES, Engine, preferred, simulator_for
 from ..engines.tables.derive import derive
 from ..engines.totals import Totals
 from ..model.attendance import type_key
@@ -24,6 +24,7 @@ from .groups import Group, Heterogeneity
 from .result import Result
 from .run import Strategies, blueprint_of, checked_size, exact_result, result_of
 
+USUAL_ENGINE = preferred("cohort")
 PILOT = 2_000  # people, from whom quantiles are taken when there is no cohort
 FIXED_COSTS = (
     "Fixed costs are shared equally among everyone. A programme offered to some groups "
@@ -38,7 +39,7 @@ def heterogeneity(
     by: str | Sequence[str],
     quantiles: int | None = None,
     programme: str | None = None,
-    engine: Engine = "cohort",
+    engine: Engine = USUAL_ENGINE,
     people: int | None = None,
     seed: int = 1,
     threads: int | None = None,
@@ -49,6 +50,7 @@ def heterogeneity(
     `by` names one trait or several, as they were at entry: an attribute or property of the person,
     `age`, or `attendance`, which is that of each programme compared, or of `programme`. A
     continuous trait is cut into five groups, and any number into as many as `quantiles` says.
+    With no `engine`, it is the cohort, or agents for a model that the cohort cannot run.
     """
     if engine not in ENGINES:
         raise unknown("engine", engine, ENGINES)
@@ -61,6 +63,9 @@ def heterogeneity(
         tables = derive(blueprint, chosen)
         chains = [Chain(table) for table in tables.values()]
     except TooLargeError as error:
+        if engine is USUAL_ENGINE:
+            engine = "agents"
+            notes.append("The cohort engine cannot run this model, so agents did.")
         if engine == "cohort" or (engine == "compiled" and tables is None):
             raise
         notes.append(

@@ -28,7 +28,7 @@ def _numbers(people: Iterable[int], strategies: int) -> Integers:
     if not numbers.size:
         raise InputError("No people were asked for.")
     for extreme in (numbers.min(), numbers.max()):
-        checked_count("A person's number", extreme.item(), least=0, most=MOST_PEOPLE)
+        checked_count("A person's number", np.asarray(extreme).item(), least=0, most=MOST_PEOPLE)
     return numbers.astype(np.int64)
 
 

@@ -122,6 +122,7 @@ def trace(
     """
     blueprint = blueprint_of(model)
     chosen, found = blueprint.strategies(strategies), None
+    person = checked_count("A person's number", person, least=0, most=MOST_PEOPLE)
     if find is not None:
         person, strategy = _search(blueprint, chosen, find, diagnosis, person, people, seed)
         chosen, found = (chosen[0], strategy), f"{find} under {strategy.name}"
@@ -156,7 +157,6 @@ def _search(
 ) -> tuple[int, Strategy]:
     if kind not in EXAMPLES:
         raise unknown("kind of person called", kind, EXAMPLES)
-    start = checked_count("A person's number", start, least=0, most=MOST_PEOPLE)
     try:
         simulator, columns, _ = twin_simulator(blueprint, strategies, "compiled", seed)
     except TooLargeError:

@@ -16,7 +16,7 @@ from ..engines.cohort.chain import Chain
 from ..engines.cohort.engine import totals_of
 from ..engines.cohort.noise import noise_of
 from ..engines.lives import Simulator
-from ..engines.select import ENGINES, simulator_for
+from ..engines.select import ENGINES, preferred, simulator_for
 from ..engines.tables.derive import derive
 from ..engines.tables.tables import Tables
 from ..model.errors import InputError, TooLargeError, unknown
@@ -33,6 +33,7 @@ from .run import Strategies, blueprint_of, checked_size
 from .setup import Setup
 from .twin_record import EXAMPLES, Record
 
+USUAL_ENGINE = preferred("compiled")
 PILOT = 2_000  # people, whose counts stand for the model's when it cannot be tabled
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
@@ -111,7 +112,7 @@ def twins(
     strategies: Strategies = None,
     *,
     diagnosis: str | None = None,
-    engine: Literal["compiled", "agents"] = "compiled",
+    engine: Literal["compiled", "agents"] = USUAL_ENGINE,
     people: int | None = None,
     seed: int = 1,
     threads: int | None = None,
@@ -121,11 +122,19 @@ def twins(
     It gives the shares helped, harmed and untouched, the spread of gains, the number needed to
     invite, lead time and overdiagnosis. `diagnosis` names the count that marks a diagnosis,
     however it is made; the default is the model's one count that ends in "diagnoses".
+    With no `engine`, it is compiled, or agents for a model that cannot be tabled.
     """
     blueprint = blueprint_of(model)
     chosen = blueprint.strategies(strategies)
-    simulator, columns, tables = twin_simulator(blueprint, chosen, engine, seed)
-    people, threads = checked_size(engine, people, threads)
+    fallback = []
+    try:
+        simulator, columns, tables = twin_simulator(blueprint, chosen, engine, seed)
+    except TooLargeError as error:
+        if engine is not USUAL_ENGINE:
+            raise
+        fallback = [f"The compiled engine cannot run this model, so agents did. {error}"]
+        simulator, columns, tables = _untabled(blueprint, chosen, seed)
+    people, threads = checked_size(simulator.name, people, threads)
     column, candidates = diagnosis_column(columns, diagnosis)
 
     def work(block: Integers) -> list[Record]:
@@ -142,11 +151,12 @@ def twins(
         setup=Setup.of(model),
         reference=chosen[0].name,
         diagnosis=column and column.removeprefix(COUNT),
-        engine=engine,
+        engine=simulator.name,
         people=people,
         seed=seed,
         warnings=found.warnings,
         notes=(
+            *fallback,
             *found.notes,
             *_cautions(records, needed),
             *[no_diagnosis(candidates)] * (column is None),
@@ -169,11 +179,16 @@ def twin_simulator(
     except TooLargeError:
         if engine == "compiled":
             raise
-        tables = None
+        return _untabled(blueprint, strategies, seed)
     simulator = simulator_for(engine, blueprint, strategies, seed, tables)
-    if tables is not None:
-        columns = {column for table in tables.values() for column in table.columns}
-        return simulator, sorted(columns), list(tables.values())
+    columns = {column for table in tables.values() for column in table.columns}
+    return simulator, sorted(columns), list(tables.values())
+
+
+def _untabled(
+    blueprint: Blueprint, strategies: Sequence[Strategy], seed: int
+) -> tuple[Simulator, list[str], list[Tables]]:
+    simulator = simulator_for("agents", blueprint, strategies, seed)
     pilots = (simulator.simulate(s, np.arange(PILOT)) for s in range(len(strategies)))
     return simulator, sorted({column for lives in pilots for column in lives.columns}), []
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from numbers import Integral
-from typing import Literal
+from typing import Any, Literal
 
 from ..model.errors import InputError, unknown
 from ..model.strategy import Strategy
@@ -14,6 +14,15 @@ Engine = Literal["cohort", "compiled", "agents"]
 ENGINES = ("cohort", "compiled", "agents")
 USUAL_PEOPLE = {"compiled": 1_000_000, "agents": 10_000}
 MOST_PEOPLE = 10**12
+
+
+class _Preferred(str):
+    pass
+
+
+def preferred(engine: str) -> Any:
+    """A default engine, which `is` tells from the same one named by the user."""
+    return _Preferred(engine)
 
 
 def simulator_for(

@@ -9,7 +9,7 @@ import numpy as np
 from ...engines.arrays import Floats
 from ...engines.cohort.averaging import averaged, classes_of, usage
 from ...engines.cohort.chain import Chain
-from ...engines.tables.derive import Moment, Search
+from ...engines.tables.search import Moment, Search
 from ...engines.tables.stand_in import LAGGING, TIMERS, State
 from ...engines.tables.tables import DEAD, Row
 from ...engines.timeline import snap

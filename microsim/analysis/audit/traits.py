@@ -8,8 +8,8 @@ from attrs import evolve
 
 from ...engines.cohort.averaging import averaged, classes_of, entered
 from ...engines.cohort.chain import Chain
-from ...engines.tables.derive import Moment, Search
 from ...engines.tables.responses import Response
+from ...engines.tables.search import Moment, Search
 from ...engines.tables.stand_in import State
 from ...engines.tables.tables import DEAD, Jump
 from ...engines.totals import Totals

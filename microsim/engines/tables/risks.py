@@ -71,15 +71,19 @@ class RiskReader:
         self.edges: set[float] = set()  # in continuous time: ages inside steps where bands begin
         self._curves: dict[Hashable, tuple[Series, Faults]] = {}
 
-    def read(self, state: State) -> Risks:
-        """The state's events in their declared order, without those that can never happen."""
-        answers = self.probe.ask(
+    def ask(self, state: State) -> Answers[list[_Sighting]]:
+        """What events() yields in the state, step by step."""
+        return self.probe.ask(
             "events()",
             lambda step: self.probe.stand_in.describe(self._sight(step), state, step),
             self.steps,
             lambda seen: [*map(_fingerprint, seen)],
             in_full=lambda seen: [(_fingerprint(each), each.handler) for each in seen],
         )
+
+    def read(self, state: State) -> Risks:
+        """The state's events in their declared order, without those that can never happen."""
+        answers = self.ask(state)
         by_name: dict[str, dict[int, _Sighting]] = defaultdict(dict)
         for step, seen in answers.values.items():
             for sighting in seen:
@@ -148,7 +152,7 @@ class RiskReader:
         if len({_form(sighting.event) for sighting in seen.values()}) > 1:
             raise ModelError(f"The event '{event.name}' changes its form with age. Use two names.")
         if first.figure is None:
-            figure, faults = self._curve(event, sex)
+            figure, faults = self.curve(event, sex)
             answers.faults.update(faults)
         else:
             figure = self.probe.series(answers, {step: s.figure for step, s in seen.items()})
@@ -173,7 +177,8 @@ class RiskReader:
             scaled = np.where(exposure == 0, 0.0, -np.expm1(-hazard * exposure))
         return np.where(exposure == 1, figure, scaled)
 
-    def _curve(self, event: Event, sex: Sex) -> tuple[Series, Faults]:
+    def curve(self, event: Event, sex: Sex) -> tuple[Series, Faults]:
+        """The figures at all steps of an event whose code gave one curve for them all."""
         timeline = self.timeline
         if event.wait is not None:
             times = timeline.times[:, None] + (timeline.entry_age if event.clock == AGE else 0.0)

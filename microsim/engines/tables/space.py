@@ -1,6 +1,5 @@
 """Numbering states, and how changes and the passing of time lead from one to another."""
 
-from collections import Counter
 from typing import Any
 
 from ...model.errors import TooLargeError
@@ -36,6 +35,8 @@ class Space:
         self._numbers: dict[State, int] = {}
         self._highest_setting = dict.fromkeys(self.clocks.values(), 0.0)
         self.entering = 0
+        self._values: list[set[Any]] = [set() for _ in self.unborn]
+        self._counted = 1  # states whose values are among those
         self._most_states = MOST_STATES * blueprint.patience
 
     def number(self, state: State) -> int:
@@ -141,7 +142,11 @@ class Space:
 
     def _check_size(self) -> None:
         places = {name: i for i, name in enumerate(self.names)} | {"scheduled actions": TIMERS}
-        sizes = Counter({n: len({s[i] for s in self.states[1:]}) for n, i in places.items()})
+        columns = zip(*self.states[self._counted :], strict=True)
+        for values, column in zip(self._values, columns, strict=True):
+            values.update(column)
+        self._counted = len(self.states)
+        sizes = {name: len(self._values[index]) for name, index in places.items()}
         unbounded = [
             name
             for name in self.names
@@ -150,9 +155,14 @@ class Space:
             and sizes[name] > MOST_VALUES + self.entering
         ]
         if len(self.states) > self._most_states or unbounded:
-            causes = ", ".join(
-                f"{n} ({size:,} values)" for n, size in sizes.most_common(4) if size > 1
+            # Among equals, what is fixed at entry, such as sex, is the least to blame.
+            varied = sorted(
+                (name for name in sizes if sizes[name] > 1),
+                key=lambda name: (-sizes[name], places[name] not in self.changing),
             )
+            causes = ", ".join(f"{name} ({sizes[name]:,} values)" for name in varied[:4])
+            if len(varied) > 4:
+                causes = f"the combinations of {len(varied)} attributes, such as {causes}"
             raise TooLargeError(
                 f"The model has too many states to table: the limits are {MOST_STATES:,} states "
                 f"and {MOST_VALUES:,} values of one attribute. They come from {causes}. Cap "

@@ -1,0 +1,132 @@
+"""Find out quickly that a model is too large to table.
+
+The full search asks about every age, and keeps every answer. The scout asks about one age in each
+state and keeps nothing. All that it finds, the full search would find too, so it never refuses a
+model that can be tabled.
+"""
+
+import heapq
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ...model.errors import InputError, TooLargeError
+from ...model.events import Event
+from ...model.strategy import Strategy
+from ..timeline import Timeline
+from .probe import ANY_STEP, Answers, Probe
+from .responses import Response
+from .risks import Risk, RiskReader, Risks
+from .search import Moment, Search
+from .series import ONE, Series
+from .space import Space
+from .stand_in import Occasion, State
+from .tables import DEAD, Row
+
+T = TypeVar("T")
+_SCATTER = 2_654_435_761  # multiples of it are spread evenly, in no order
+
+
+def refuse_if_too_large(
+    timeline: Timeline, strategies: Sequence[Strategy], windows: frozenset[int]
+) -> None:
+    """Raise `TooLargeError` if the scout passes a limit. Other faults are the full search's."""
+    try:
+        _Scout(timeline, strategies, windows).look()
+    except TooLargeError:
+        raise
+    except InputError:
+        return
+
+
+class _Sampler(Probe):
+    """Asks at one step, and counts the calls that all the steps would take."""
+
+    counts_steps = True
+
+    def ask(
+        self,
+        asker: str,
+        call: Callable[[int], T],
+        steps: Sequence[int],
+        fingerprint: Callable[[T], object],
+        *,
+        by_age: bool = False,
+        occasion: Occasion = Occasion.ANY_TIME,
+        in_full: Callable[[T], object] | None = None,
+    ) -> Answers[T]:
+        self._questions += 1
+        place = self._questions * _SCATTER % 2**32 * len(steps) >> 32
+        one, before = steps[place : place + 1], self.stand_in.calls
+        answers = super().ask(asker, call, one, fingerprint, by_age=by_age, occasion=occasion)
+        self.timed.clear()
+        if self.stand_in.read_age and self.counts_steps:
+            self.stand_in.calls = max(self.stand_in.calls, before + len(steps))
+        return answers
+
+    def _check_repeatable(self, again: Callable[[], object], first: object) -> None:
+        pass
+
+    def series(self, answers: Answers[Any], values: dict[int, Any]) -> Series:
+        return ONE
+
+
+class _Scout(Search):
+    """Takes states in no order, since neighbouring ones mostly lead to the same others."""
+
+    probe: _Sampler
+
+    def look(self) -> None:
+        self.probe = _Sampler(self.timeline)
+        self.reader = RiskReader(self.probe)
+        self.space = Space(self.timeline, self.probe.stand_in.names, self.windows)
+        self._earliest: dict[int, Moment] = {DEAD: (0.0, 0)}
+        self._waiting: list[tuple[int, int]] = []
+        self._kept: dict[Any, Risk] = {}
+        self._by_age: set[Risk] = set()
+        self._enter()
+        while self._waiting:
+            number = heapq.heappop(self._waiting)[1]
+            self._row(self.space.states[number], self._earliest[number])
+
+    def _reach(self, number: int, moment: Moment) -> int:
+        if number not in self._earliest:
+            heapq.heappush(self._waiting, (number * _SCATTER % 2**32, number))
+            self._earliest[number] = moment
+        elif moment < self._earliest[number]:
+            self._earliest[number] = moment
+        return number
+
+    def _add_events(self, row: Row, risks: Risks, state: State, later: Moment) -> None:
+        for risk in risks.events:
+            for change in self._happen(risk, state).changes:
+                self._reach(self.space.after(state, change, by_event=True)[0], later)
+
+    def _risks(self, state: State) -> Risks:
+        answers = self.reader.ask(state)
+        risks = []
+        for step, seen in answers.values.items():
+            for each in seen:
+                if self._may_happen(each.event, each.figure, state):
+                    key = (each.event.name, each.event.fatal, each.handler, step == ANY_STEP)
+                    if key not in self._kept:
+                        self._kept[key] = Risk(each.event, ONE, {ANY_STEP: each.handler}, {})
+                        if step != ANY_STEP:
+                            self._by_age.add(self._kept[key])
+                    risks.append(self._kept[key])
+        return Risks(risks, {})
+
+    def _may_happen(self, event: Event, figure: Any, state: State) -> bool:
+        if figure is None:
+            figure = self.reader.curve(event, state[0])[0]
+        size = figure * event.hazard_ratio
+        return bool(size.any() if isinstance(size, np.ndarray) else size)
+
+    def _happen(self, risk: Risk, state: State) -> Response:
+        # Where events() reads the age, this handler may be the one for a single step.
+        self.probe.counts_steps = risk not in self._by_age
+        try:
+            return super()._happen(risk, state)
+        finally:
+            self.probe.counts_steps = True
