@@ -16,7 +16,7 @@ import typer
 
 from ..version import __version__
 from . import commands
-from .errors import report
+from .errors import CLOSED_PIPE, report, say
 from .flatten import flattened
 
 FIRST = ("models", "run", "check", "trace")
@@ -61,18 +61,22 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     def guarded(**options: Any) -> None:
         try:
             with warnings.catch_warnings():
-                warnings.showwarning = lambda message, *_, **__: print(
-                    f"Note: {message}", file=sys.stderr
-                )
-                command(**options)
+                warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}")
+                try:
+                    command(**options)
+                except typer.Exit:
+                    sys.stdout.flush()
+                    raise
+                sys.stdout.flush()  # or a failure to write would come as Python stops
         except KeyboardInterrupt:
-            print("\nStopped.", file=sys.stderr, flush=True)
+            say("\nStopped.")
             os._exit(130)  # without waiting for a thread that is compiling or simulating
-        except (typer.Exit, BrokenPipeError):
+        except (typer.Exit, typer.BadParameter):
             raise
-        except Exception as error:
-            report(error)
-            raise typer.Exit(2) from None
+        except BrokenPipeError:
+            os._exit(CLOSED_PIPE)  # Python would try to write the rest, and complain
+        except BaseException as error:  # even a model's sys.exit(1) must not read as a verdict
+            raise typer.Exit(report(error)) from None
 
     return guarded
 
@@ -84,4 +88,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):  # an old console must not choke on € or ±
             stream.reconfigure(errors="replace")
-    build_app()(prog_name="microsim")
+    try:
+        build_app()(prog_name="microsim")
+    except Exception as error:  # a broken installation
+        sys.exit(report(error))

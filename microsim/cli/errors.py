@@ -1,30 +1,50 @@
 """What the user sees when something goes wrong."""
 
 import sys
-import sysconfig
+import tempfile
 import traceback
-from pathlib import Path
+from contextlib import suppress
 
-from ..model.errors import InputError
+from ..model.errors import ClusterLostError, InputError
+from ..model.libraries import is_installed, is_ours
+from ..version import __version__
 
-_NOT_THE_USERS = (
-    str(Path(__file__).parent.parent),
-    *(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib")),
-    "<",
-)
+BAD_INPUT, LOST_CLUSTER, CRASH, CLOSED_PIPE = 2, 3, 4, 141  # 1 says that the engines disagree
 
 
-def report(error: Exception) -> None:
-    """One message for bad input; the user's own frames for a fault in their Python.
-
-    Anything else is our fault, and is raised again with its whole traceback.
-    """
-    if isinstance(error, InputError):
-        print(f"Error: {error}", file=sys.stderr)
-        return
+def report(error: BaseException) -> int:
+    """Print one message, and give the exit status. A fault in the user's Python shows its lines."""
     frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if not frame.filename.startswith(_NOT_THE_USERS)]
-    if not own and not isinstance(error, SyntaxError):
-        raise error
-    lines = [*traceback.format_list(own), *traceback.format_exception_only(error)]
-    print("Error in the model's code:\n" + "".join(lines), end="", file=sys.stderr)
+    own = [frame for frame in frames if _is_users(frame.filename)]
+    if isinstance(error, InputError | ClusterLostError):
+        say(f"Error: {error}")
+        return BAD_INPUT if isinstance(error, InputError) else LOST_CLUSTER
+    if own or isinstance(error, SyntaxError):
+        lines = [*traceback.format_list(own), *traceback.format_exception_only(error)]
+        say("Error in the model's code:\n" + "".join(lines).rstrip("\n"))
+        return BAD_INPUT
+    cause = " ".join(traceback.format_exception_only(error)[0].split())
+    say(f"Error: microsim {__version__} crashed ({cause}).{_keep_traceback(error)}")
+    return CRASH
+
+
+def say(message: str) -> None:
+    """Print to standard error. That nobody reads it is no reason to stop."""
+    with suppress(OSError):
+        print(message, file=sys.stderr, flush=True)
+
+
+def _is_users(file: str) -> bool:
+    is_cython = file.endswith((".pyx", ".pxi", ".pxd"))  # named by a path inside their package
+    return not (file.startswith("<") or is_cython or is_installed(file) or is_ours(file))
+
+
+def _keep_traceback(error: BaseException) -> str:
+    try:
+        with tempfile.NamedTemporaryFile(
+            "w", encoding="utf-8", prefix="microsim-crash-", suffix=".txt", delete=False
+        ) as file:
+            traceback.print_exception(error, file=file)
+    except OSError:
+        return ""
+    return f" To report it, send the traceback in '{file.name}'."

@@ -15,7 +15,8 @@ from .options import Source
 
 def load(source: Source) -> AnyModel:
     """The model that these options describe."""
-    model = load_model(source.model).with_scenario(*source.scenario or ())
+    model = load_model(source.model, layout=source.reading.layout_of_model())
+    model = model.with_scenario(*source.scenario or ())
     uses_life_table = model.life_table is not None
     life_table = None
     if source.life_table:

@@ -3,7 +3,7 @@
 import json
 import sys
 from collections.abc import Callable
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -36,11 +36,24 @@ def count(help: str) -> Any:
     return Option(parser=whole_number, metavar="N", help=help)
 
 
+def if_given(**options: object) -> dict[str, Any]:
+    """The options that were given, so that the others keep the function's own defaults."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
 Wtp = Annotated[float | None, Option(metavar="X", help="Willingness to pay for a QALY.")]
 Seed = Annotated[int, count("The same seed gives the same people.")]
 People = Annotated[int | None, count("People to simulate [default: 1e6; 1e4 on agents].")]
 Threads = Annotated[int | None, count("Threads [default: all cores]. No figure depends on it.")]
 EngineName = Annotated[str, Option("--engine", metavar="NAME", help="cohort, compiled or agents.")]
+AnyEngine = Annotated[
+    str | None,
+    Option(
+        "--engine",
+        metavar="NAME",
+        help="cohort, compiled or agents [default: the fastest that can do it].",
+    ),
+]
 StrategyNames = Annotated[
     list[str] | None,
     Option(
@@ -86,13 +99,19 @@ class Reading:
             year=self.year,
         )
 
+    def layout_of_model(self) -> "microsim.Layout | None":
+        """Those that apply to a model's workbook, whose sheets and columns have fixed names."""
+        if self.decimal is None and self.encoding is None:
+            return None
+        return microsim.Layout(decimal=self.decimal, encoding=self.encoding)
+
 
 @dataclass(kw_only=True)
 class Source:
     """A model, and the changes to make to it."""
 
     model: Annotated[
-        str, Argument(metavar="MODEL", help="A built-in model's name, or a .py or .xlsx file.")
+        str, Argument(metavar="MODEL", help="A built-in model's name, a .py file or a workbook.")
     ]
     scenario: Annotated[
         list[str] | None,
@@ -135,13 +154,24 @@ class Output:
     ] = None
 
     def emit(self, work: Callable[[], R], show: Callable[[R], None]) -> R:
-        """Do the work, then print and save its result, which has JSON, notes and warnings."""
+        """Do the work, then save and print its result, which has JSON, notes and warnings."""
         if self.out is not None:
             from ..report.save import check_destination
 
             check_destination(self.out)  # before the work, so that none is lost
         with redirect_stdout(sys.stderr):  # a model's own print() must not spoil the JSON
             result: Any = work()
+        try:
+            if self.out is not None:
+                microsim.save(result, self.out)  # first, since the reader of a pipe may have gone
+        except Exception:
+            with suppress(OSError):
+                self._print(result, show)  # the only copy
+            raise
+        self._print(result, show)
+        return result  # type: ignore[no-any-return]
+
+    def _print(self, result: Any, show: Callable[[Any], None]) -> None:
         for warning in result.warnings:
             print(f"Warning: {warning}\n", file=sys.stderr if self.as_json else sys.stdout)
         if self.as_json:
@@ -150,6 +180,3 @@ class Output:
             show(result)
         for note in result.notes:
             print(f"Note: {note}", file=sys.stderr)
-        if self.out is not None:
-            microsim.save(result, self.out)
-        return result  # type: ignore[no-any-return]

@@ -2,8 +2,10 @@
 
 import math
 import typing
+import warnings
 from bisect import bisect_right
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from difflib import get_close_matches
 from enum import Enum
 from functools import cache
 from itertools import groupby
@@ -15,7 +17,7 @@ from attrs import frozen
 
 from ..model.errors import InputError, unknown
 from ..model.model import AnyModel
-from ..model.population import Attributes
+from ..model.population import Attributes, Population
 from ..model.sex import Sex
 from . import streams
 from .arrays import Integers
@@ -23,6 +25,9 @@ from .arrays import Integers
 MOST_ENTRY_AGES = 150  # each has tables of its own; more are pooled
 LEAST_POOLS = 24
 SWITCHES = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+# In a field's metadata: what its values are called, and the only ones that it can have.
+CHOICES = "microsim choices"
 
 Pair = tuple[str, Hashable]  # an attribute's name and value
 
@@ -40,7 +45,8 @@ Rows = dict[float, dict[Attributes, float]]  # by age: each kind's share of ever
 
 def entrants(model: AnyModel, fields: Sequence["attrs.Attribute[Any]"]) -> dict[float, Entrants]:
     """The entrants by their exact age, youngest first."""
-    population = model.population
+    declared = {field.name: field for field in fields}
+    population = model.population and _with_declared_columns(model.population, list(declared))
     if model.start_age is not None:
         if population is not None and population.attributes:
             raise InputError(
@@ -59,13 +65,12 @@ def entrants(model: AnyModel, fields: Sequence["attrs.Attribute[Any]"]) -> dict[
     rows = population.entrants()
     if model.female_share is not None:
         rows = _with_female_share(rows, model.female_share, population.name)
-    declared = {field.name: field for field in fields}
 
     @cache
     def converter(name: str) -> Callable[[Pair], Pair]:
         if name not in declared:
             raise unknown("attribute of the person called", name, declared)
-        return _converter(declared[name])
+        return _converter(declared[name], population)
 
     by_age = {}
     for age, row in rows.items():
@@ -75,6 +80,33 @@ def entrants(model: AnyModel, fields: Sequence["attrs.Attribute[Any]"]) -> dict[
             kinds[kind] = kinds.get(kind, 0.0) + weight / share
         by_age[age] = Entrants(share, kinds)
     return by_age
+
+
+def _with_declared_columns(population: Population, declared: Sequence[str]) -> Population:
+    """A file's people less the columns that the model has no use for. A near name is refused."""
+    if (origin := population._origin) is None:
+        return population
+    unused = [name for name in origin.headings if name not in declared]
+    for name, problem in origin.unusable.items():
+        if name in declared:
+            raise InputError(problem)
+    missing = [name for name in declared if name != "sex" and name not in origin.headings]
+    for name in unused:
+        place = f"{origin.place}, column '{origin.headings[name]}'"
+        near = get_close_matches(name, missing, cutoff=0.7)
+        near += [each for each in missing if set(each.lower().split("_")) & set(name.split("_"))]
+        if near or name in origin.doubtful:
+            advice = f"Did you mean '{near[0]}'?" if near else origin.doubtful[name]
+            raise InputError(
+                f"{place}: the model's person has no such attribute. {advice} If not, remove it."
+            )
+        warnings.warn(
+            f"{place}: not used, as the model's person has no such attribute.", stacklevel=1
+        )
+    if not unused:
+        return population
+    kept = {name: column for name, column in population.attributes if name not in unused}
+    return attrs.evolve(population, attributes=kept)
 
 
 def _with_female_share(rows: Rows, wanted: float, name: str) -> Rows:
@@ -151,10 +183,17 @@ def by_entry_age(
     }
 
 
-def _converter(field: "attrs.Attribute[Any]") -> Callable[[Pair], Pair]:
+def _converter(field: "attrs.Attribute[Any]", population: Population) -> Callable[[Pair], Pair]:
     kinds = [type(field.default), *typing.get_args(field.type), field.type]
     kind = next((k for k in kinds if isinstance(k, type) and k is not type(None)), object)
-    convert = cache(lambda pair: (field.name, _as_declared(field, kind, pair[1])))
+
+    @cache
+    def convert(pair: Pair) -> Pair:
+        try:
+            return field.name, _as_declared(field, kind, pair[1])
+        except InputError as error:
+            raise InputError(f"{population._place_of(*pair)}: {error}") from None
+
     if kind is float:  # measurements seldom repeat, and need no converting
         return lambda pair: pair if isinstance(pair[1], float) else convert(pair)
     return convert
@@ -163,6 +202,12 @@ def _converter(field: "attrs.Attribute[Any]") -> Callable[[Pair], Pair]:
 def _as_declared(field: "attrs.Attribute[Any]", kind: type, value: Any) -> Hashable:
     """A population file's text or number, as the type that the person's attribute has."""
     text = f"{value:g}" if isinstance(value, float) else str(value).strip().lower()
+    if CHOICES in field.metadata:
+        noun, choices = field.metadata[CHOICES]
+        same = [value] if value in choices else [c for c in choices if c.lower() == text]
+        if len(same) != 1:
+            raise unknown(noun, str(value), choices)
+        return str(same[0])
     if issubclass(kind, Enum) and not isinstance(value, kind):
         members = {str(m.value).lower(): m for m in kind} | {m.name.lower(): m for m in kind}
         if text not in members:
@@ -170,10 +215,10 @@ def _as_declared(field: "attrs.Attribute[Any]", kind: type, value: Any) -> Hasha
         return members[text]
     if kind is bool:
         if text not in SWITCHES:
-            raise InputError(f"The population's {field.name} must be yes or no, not '{value}'.")
+            raise InputError(f"{field.name} must be yes or no, not '{value}'.")
         return SWITCHES[text]
     if kind in (int, float) and isinstance(value, str):
-        raise InputError(f"The population's {field.name} must be a number, not '{value}'.")
+        raise InputError(f"{field.name} must be a number, not '{value}'.")
     if kind is int and isinstance(value, float) and value.is_integer():
         return int(value)
     return text if kind is str and not isinstance(value, str) else value

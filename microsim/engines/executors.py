@@ -1,21 +1,26 @@
 """Share independent pieces of work among threads, processes or a cluster; answers come in order."""
 
+import logging
+import multiprocessing
 import os
 import signal
+import threading
+import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
+from contextlib import closing, contextmanager, suppress
 from typing import Any, Protocol, TypeVar
 
-from ..model.errors import InputError
+from ..model.errors import ClusterLostError, InputError
 from ..version import __version__
 
 Item = TypeVar("Item")
 T = TypeVar("T")
 USUAL_WORKERS = 32  # kept busy on an executor that does not say how many it has
 SECONDS_TO_CONNECT = 10
+_DASK_LOGS = ("distributed", "distributed.client", "tornado.application", "concurrent.futures")
 
 
 class DaskClient(Protocol):
@@ -58,15 +63,26 @@ def local_processes(count: int) -> Iterator[Executor]:
     """Processes on this machine. Unlike the standard library's, they do not rerun the script."""
     from loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(count, initializer=_leave_ctrl_c_to_the_parent)
+    pool = ProcessPoolExecutor(count, initializer=_follow, initargs=(os.getpid(),))
     try:
         yield pool
     finally:
         pool.shutdown(kill_workers=True)
 
 
-def _leave_ctrl_c_to_the_parent() -> None:
+def _follow(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
+
+    def watch() -> None:
+        if os.name == "nt" and (process := multiprocessing.parent_process()):
+            process.join()  # Windows gives an orphan no new parent
+        else:
+            while os.getppid() == parent:
+                time.sleep(0.2)
+        os._exit(1)
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _on_threads(
@@ -89,7 +105,7 @@ def _on_workers(
     def submit(item: Item) -> Future[Any]:
         try:
             return executor.submit(open_and_run, __version__, parcel, item)
-        except BrokenExecutor as error:
+        except Exception as error:  # judged in its turn, after the answers that have come
             lost: Future[Any] = Future()
             lost.set_exception(error)
             return lost
@@ -104,6 +120,13 @@ def _on_workers(
                 answer = future.result()
             except BrokenExecutor:
                 answer = Failure("its process ended")
+            except Exception as error:
+                if not _is_loss(error):
+                    raise
+                raise ClusterLostError(
+                    f"The cluster was lost in mid-run ({type(error).__name__}). Start it again and "
+                    "repeat the run. A run with --resume goes on from the people that it has kept."
+                ) from None
             if isinstance(answer, Failure):
                 message, answer = answer.message, work(item)
                 if not has_warned:
@@ -114,6 +137,12 @@ def _on_workers(
                     )
                 has_warned = True
             yield answer
+
+
+def _is_loss(error: Exception) -> bool:
+    """The work's own errors come back as answers, so these are the cluster's."""
+    is_dasks = type(error).__module__.startswith("distributed")
+    return is_dasks or isinstance(error, CancelledError | ConnectionError | TimeoutError)
 
 
 def _submitted(
@@ -136,7 +165,7 @@ def _submitted(
 def _connected(workers: Workers) -> Iterator[tuple[Executor, int]]:
     """An executor, and how many workers to keep busy on it."""
     if isinstance(workers, str):
-        with _dask_client(workers) as client, _connected(client) as connected:
+        with _own_client(workers) as client, _connected(client) as connected:
             yield connected
     elif hasattr(workers, "get_executor") and hasattr(workers, "nthreads"):
         cores = sum(workers.nthreads().values())
@@ -150,6 +179,23 @@ def _connected(workers: Workers) -> Iterator[tuple[Executor, int]]:
             "executor must be a concurrent.futures executor, a Dask client or the address of a "
             f"Dask scheduler, not {workers!r}."
         )
+
+
+@contextmanager
+def _own_client(address: str) -> Iterator[Any]:
+    """A client that logs nothing: it would print a traceback for each batch of a lost cluster."""
+    client = _dask_client(address)
+    logs = [logging.getLogger(name) for name in _DASK_LOGS]
+    levels = [log.level for log in logs]
+    for log in logs:
+        log.setLevel(logging.CRITICAL + 1)
+    try:
+        yield client
+    finally:
+        with suppress(OSError):
+            client.close()
+        for log, level in zip(logs, levels, strict=True):
+            log.setLevel(level)
 
 
 def _dask_client(address: str) -> Any:

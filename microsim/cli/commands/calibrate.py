@@ -39,8 +39,9 @@ def command(
     for other in (targets, output.out):
         if destination and other and destination.resolve() == other.resolve():
             raise microsim.InputError(f"The draws would overwrite {other}. Choose another name.")
-    found = output.emit(
-        lambda: microsim.calibrate(
+
+    def work() -> "microsim.Calibration":
+        found = microsim.calibrate(
             source.load(),
             microsim.read_targets(targets, layout=source.reading.layout()),
             fit=_with_bounds(fit) if fit else None,
@@ -48,11 +49,12 @@ def command(
             draws=draws,
             seed=seed,
             starts=starts,
-        ),
-        _show,
-    )
-    if destination is not None:
-        write_whole(destination, found.parameter_draws().to_csv(index=False).encode())
+        )
+        if destination is not None:  # before anything is printed
+            write_whole(destination, found.parameter_draws().to_csv(index=False).encode())
+        return found
+
+    output.emit(work, _show)
 
 
 def _with_bounds(texts: list[str]) -> dict[str, tuple[float, float] | None]:

@@ -1,11 +1,11 @@
 """`microsim heterogeneity`."""
 
-from typing import Any, cast
+from typing import Any
 
 import microsim
 
 from ..grouped import By, Programme, Quantiles, grouped_by, traits
-from ..options import EngineName, Output, People, Seed, Source, StrategyNames, Threads, Wtp
+from ..options import AnyEngine, Output, People, Seed, Source, StrategyNames, Threads, Wtp, if_given
 from ..printing import cohort_in_words, figure, print_table, with_error
 
 
@@ -16,7 +16,7 @@ def command(
     quantiles: Quantiles = None,
     programme: Programme = None,
     strategies: StrategyNames = None,
-    engine: EngineName = "cohort",
+    engine: AnyEngine = None,
     people: People = None,
     seed: Seed = 1,
     threads: Threads = None,
@@ -30,7 +30,7 @@ def command(
             by=traits(by),
             quantiles=quantiles,
             programme=programme,
-            engine=cast(Any, engine),
+            **if_given(engine=engine),
             people=people,
             seed=seed,
             threads=threads,

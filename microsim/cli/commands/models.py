@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 import microsim
 
+from ..options import Reading
 from ..printing import print_table
 
 if TYPE_CHECKING:
@@ -17,11 +18,15 @@ if TYPE_CHECKING:
 def command(
     model: Annotated[
         str | None,
-        Argument(metavar="[MODEL]", help="A built-in model's name, or a .py or .xlsx file."),
+        Argument(metavar="[MODEL]", help="A built-in model's name, a .py file or a workbook."),
     ] = None,
     as_json: Annotated[
         bool, Option("--json", help="Print one JSON object and nothing else.")
     ] = False,
+    decimal: Annotated[
+        str | None, Option(metavar="MARK", help="A workbook's decimal mark: . or ,")
+    ] = None,
+    encoding: Annotated[str | None, Option(metavar="NAME", help="A workbook's encoding.")] = None,
 ) -> None:
     """List the models; or one model's parameters, programmes and scenarios."""
     if model is None:
@@ -30,7 +35,8 @@ def command(
             "models": [{"name": n, "description": d} for n, d in listed.items()]
         }
     else:
-        found = _contents(microsim.load_model(model))
+        layout = Reading(decimal=decimal, encoding=encoding).layout_of_model()
+        found = _contents(microsim.load_model(model, layout=layout))
     if as_json:
         print(json.dumps(found, allow_nan=False, indent=2))
         return

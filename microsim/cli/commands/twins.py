@@ -8,7 +8,7 @@ from typer import Option
 
 import microsim
 
-from ..options import EngineName, Output, People, Seed, Source, StrategyNames, Threads
+from ..options import AnyEngine, Output, People, Seed, Source, StrategyNames, Threads, if_given
 from ..printing import figure, print_table, with_error
 
 Diagnosis = Annotated[
@@ -50,7 +50,7 @@ def command(
     output: Output,
     strategies: StrategyNames = None,
     diagnosis: Diagnosis = None,
-    engine: EngineName = "compiled",
+    engine: AnyEngine = None,
     people: People = None,
     seed: Seed = 1,
     threads: Threads = None,
@@ -61,7 +61,7 @@ def command(
             source.load(),
             strategies,
             diagnosis=diagnosis,
-            engine=cast(Any, engine),
+            **if_given(engine=engine),
             people=people,
             seed=seed,
             threads=threads,
