@@ -66,6 +66,8 @@ def _ages(table: Table, *, grouped: bool) -> list[Age]:
                 problem = f"an age lies between 0 and {OLDEST}, not {age:g}."
                 raise table.error(problem, numbers.index(age), "age")
         return [age if grouped else age // 1 for age in numbers]
+    if table.unit("age").length not in (None, 1):
+        raise table.error("give bands of age in years.", None, "age")
     table.texts("age", blank=True)  # refuses a workbook's dates and error cells, with the reason
     found = []
     for row, cell in enumerate(cells):

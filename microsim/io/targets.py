@@ -1,6 +1,5 @@
 """Read calibration targets: one row an observed figure."""
 
-import re
 from collections import defaultdict
 from itertools import pairwise
 from typing import Any
@@ -13,6 +12,7 @@ from .table import Layout, Percent, Table, key, quote, read_table
 from .table.margins import REMARKS
 from .table.sheet import note, scaled
 from .table.source import FilePath
+from .table.units import Unit
 
 _REQUIRED = {
     "measure": ("kind", "type", "target type", "indicator"),
@@ -30,7 +30,7 @@ _OPTIONAL = {
     "high": ("upper", "ci high", "ci upper", "upper ci", "upper limit", "upper 95", "ub"),
     "per": (),
 }
-_MULTIPLE = re.compile("thousand|million|000", re.IGNORECASE)
+_BLANK = ("", "NA")  # as R writes it
 _IN_UNITS = ("value", "se", "low", "high")
 
 
@@ -45,7 +45,7 @@ def read_targets(path: FilePath, *, layout: Layout | None = None) -> tuple[Targe
         raise table.error("targets are read whole, not by year. Leave out --year.")
     if unused := [name for name in table.others if key(name) not in {"source", *REMARKS}]:
         note(f"{table.sheet.place}: did not use {', '.join(map(quote, unused))}.")
-    among = table.texts("among", blank=True) if "among" in table.roles else [""] * len(table)
+    among = _texts(table, "among")
     measures = [text.casefold() for text in table.texts("measure")]
     series = list(zip(measures, table.texts("of"), _sexes(table), among, strict=True))
     ages, figures = _ages(table, series), _figures(table)
@@ -62,8 +62,13 @@ def read_targets(path: FilePath, *, layout: Layout | None = None) -> tuple[Targe
     return tuple(targets)
 
 
+def _texts(table: Table, role: str) -> list[str]:
+    texts = table.texts(role, blank=True) if role in table.roles else [""] * len(table)
+    return ["" if text in _BLANK else text for text in texts]
+
+
 def _sexes(table: Table) -> list[str | None]:
-    texts = table.texts("sex", blank=True) if "sex" in table.roles else [""] * len(table)
+    texts = _texts(table, "sex")
     sexes = [labels.sex_label(text) if text else "both" for text in texts]
     if None in sexes:
         row = sexes.index(None)
@@ -72,6 +77,8 @@ def _sexes(table: Table) -> list[str | None]:
 
 
 def _ages(table: Table, series: list[Any]) -> list[tuple[int, int | None]]:
+    if table.unit("age").length not in (None, 1):
+        raise table.error("give ages in years.", None, "age")
     table.texts("age", blank=True)  # refuses a workbook's dates and error cells, with the reason
     found, bands = [], defaultdict[Any, set[AgeLabel]](set)
     for row, cell in enumerate(table.cells("age")):
@@ -101,24 +108,37 @@ def _column(table: Table, role: str) -> dict[int, float]:
     """The filled cells of a column as they are written, by row."""
     if role not in table.roles:
         return {}
-    rows = [row for row, cell in enumerate(table.cells(role)) if cell != ""]
+    rows = [row for row, cell in enumerate(table.cells(role)) if cell not in _BLANK]
     place, heading = table.roles[role], table.heading(role)
-    whole = role in ("cases", "n", "per")
+    whole = role in ("cases", "n", "per") and table.unit(role).scale == 1
     numbers = table.sheet.numbers([table.rows[row] for row in rows], place, heading, whole=whole)
     return dict(zip(rows, numbers, strict=True))
+
+
+def _base(table: Table, role: str) -> int | None:
+    scale = table.unit(role).scale
+    return round(1 / scale) if scale < 1 else labels.per_in(table.heading(role))
 
 
 def _figures(table: Table) -> list[dict[str, float]]:
     columns = {role: _column(table, role) for role in (*FIGURES, "per")}
     for role in ("cases", "n"):
-        heading = table.heading(role) if columns[role] else ""
-        if labels.per_in(heading) or _MULTIPLE.search(heading):
+        unit = table.unit(role) if columns[role] else Unit()
+        if unit.scale < 1 or unit.period or (columns[role] and labels.per_in(table.heading(role))):
             raise table.error("it must hold plain counts. Give a rate as value and se.", None, role)
+        if columns[role]:
+            table.refuse_time(role)
+        columns[role] = {row: round(unit.apply(n), 6) for row, n in columns[role].items()}
+    for role in _IN_UNITS:
+        if columns[role] and table.unit(role).scale > 1:
+            raise table.error("a value is a share or a rate, and has no multiple.", None, role)
+        if columns[role]:
+            table.refuse_time(role)
     figures = []
     for row in range(len(table)):
         given = {role: columns[role][row] for role in FIGURES if row in columns[role]}
         bases = {
-            role: 100 if isinstance(given[role], Percent) else labels.per_in(table.heading(role))
+            role: 100 if isinstance(given[role], Percent) else _base(table, role)
             for role in _IN_UNITS
             if role in given
         }

@@ -6,10 +6,15 @@ from typing import TYPE_CHECKING
 
 from microsim.model.errors import unknown
 
-from .table import Layout, Table, key, quote, read_table
+from .table import Layout, Sheet, Table, find_table, key, quote, read_sheets, read_table
+from .table.cells import words
+from .table.columns import matching
+from .table.header import header_row
 from .table.margins import REMARKS
-from .table.sheet import note
+from .table.rows import unit_of_row, without_subheadings
+from .table.sheet import filled, note
 from .table.source import FilePath
+from .table.units import PERIODS, Unit, is_unit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,13 +24,16 @@ _STRATEGY_COLUMNS = {
     "cost": ("costs", "total cost", "total costs", "mean cost", "expected cost"),
     "effect": (
         *("qalys", "qaly", "effects", "effectiveness", "total qalys", "mean qalys"),
-        *("expected qalys", "life years"),
+        *("expected qalys", "life years", "dalys", "daly", "total dalys", "dalys averted"),
+        *("qalys lost", "qalys gained", "life years gained"),
     ),
 }
 _PARAMETER_COLUMNS = {
     "parameter": ("name", "parameters", "parameter name", "variable", "input"),
-    "value": ("values", "base case", "base", "estimate", "mean"),
+    "value": ("values", "base case", "base", "estimate", "mean", "x"),
 }
+_LOSS = re.compile(r"\b(?:dalys?|ylls?|ylds?|deaths|lost|loss)\b")
+_AVERTED = re.compile(r"avert|avoid|prevent|saved|gain|reduc")
 _UNIT = re.compile(r"(?<=\S)(?: \(.*\)| ?\(%\)| ?%)$")
 _DRAW_NUMBERS = {"draw", "iteration", "sample", "simulation", "sim", "run", "index", "id"}
 
@@ -38,25 +46,91 @@ def read_strategies(path: FilePath, *, layout: Layout | None = None) -> "pd.Data
     names = table.texts("strategy")
     refuse_repeats(table, names, "strategy")
     _note_unused(table)
-    return pd.DataFrame(
-        {"name": names, "cost": table.numbers("cost"), "qalys": table.numbers("effect")}
-    )
+    periods = {(u.period, u.is_per_cycle) for u in map(table.unit, ("cost", "effect"))}
+    if len(periods) > 1 and any(by_cycle or 0 < (span or 0) <= 1 for span, by_cycle in periods):
+        raise table.error("costs and effects must cover the same period. Give totals of both.")
+    if table.unit("cost").length:
+        table.refuse_time("cost")
+    costs = table.numbers("cost", any_time=True)
+    return pd.DataFrame({"name": names, "cost": costs, "qalys": _effects(table)})
+
+
+def _effects(table: Table) -> list[float]:
+    """In years, and with more as better."""
+    heading, factor = " ".join(words(table.heading("effect"))), table.unit("effect").length or 1.0
+    if loss := _LOSS.search(heading):
+        is_averted = bool(_AVERTED.search(heading))
+        what = "DALY" if loss[0].startswith("daly") else "unit"
+        factor *= 1 if is_averted else -1
+        note(
+            f"{table.sheet.place}: took {quote(table.heading('effect'))} as a loss "
+            f"{'averted' if is_averted else 'and changed its sign'}. Where a result says QALY, "
+            f"read {what} averted."
+        )
+    return [factor * effect for effect in table.numbers("effect", any_time=True)]
 
 
 def read_parameters(
     path: FilePath, *, names: Collection[str] | None = None, layout: Layout | None = None
 ) -> dict[str, float | str]:
-    """Read a table of parameter and value. A value that is not a number stays text.
+    """Read a table of parameter and value, or one row of values under their names.
 
-    Given a model's parameter `names`, it accepts them in any case or spacing and refuses others.
+    A value that is not a number stays text. Given a model's parameter `names`, it accepts them in
+    any case or spacing and refuses others.
     """
-    table = read_table(path, _PARAMETER_COLUMNS, layout=layout)
-    found = [
-        parameter_name(table, name, names, row) for row, name in enumerate(table.texts("parameter"))
-    ]
+    sheets = read_sheets(path, layout)
+    if _is_one_wide_row(sheets):
+        table = find_table(sheets)
+        return {
+            name: unit.apply(value) if isinstance(value, float) else value
+            for name, (heading, unit) in _columns(table, names).items()
+            for value in table.known_values(heading, raw=True)
+        }
+    table = find_table(sheets, _PARAMETER_COLUMNS, optional={"unit": ["units"]})
+    if names is not None:
+        known = set(map(key, names))
+        table = without_subheadings(table, lambda text: key(_UNIT.sub("", text)) not in known)
+    written = table.texts("parameter")
+    bare = [_without_unit(name, names) for name in written]
+    found = [parameter_name(table, name, names, row) for row, name in enumerate(bare)]
     refuse_repeats(table, found, "parameter")
     _note_unused(table)
-    return dict(zip(found, table.known_values("value"), strict=True))
+    values: dict[str, float | str] = {}
+    for row, (name, value) in enumerate(
+        zip(found, table.known_values("value", raw=True), strict=True)
+    ):
+        unit = unit_of_row(table, row, "parameter" * (bare[row] != written[row]), "value")
+        _refuse_other_time(table, name, unit, row)
+        values[name] = unit.apply(value) if isinstance(value, float) else value
+    return values
+
+
+def _without_unit(name: str, names: Collection[str] | None) -> str:
+    bare = _UNIT.sub("", name)
+    if names is None:
+        return bare if is_unit(name.removeprefix(bare).strip(" ()")) else name
+    return name if key(bare) != key(name) and key(name) in map(key, names) else bare
+
+
+def _is_one_wide_row(sheets: Sequence[Sheet]) -> bool:
+    top = header_row(sheets[0], {})
+    if len(sheets) > 1 or top is None or sheets[0].layout.columns:
+        return False
+    rows = sheets[0].rows
+    is_long = any(matching(rows[top], [r, *others]) for r, others in _PARAMETER_COLUMNS.items())
+    return not is_long and sum(bool(filled(row)) for row in rows[top + 1 :]) == 1
+
+
+def _refuse_other_time(table: Table, name: str, unit: Unit, row: int | None) -> None:
+    """Only the model knows what period a parameter is for, unless its name says."""
+    said = {PERIODS.get(re.sub("(?:s|ly)$", "", word)) for word in words(name)} - {None}
+    is_said = (unit.period or unit.length) in said or (unit.is_per_cycle and "cycle" in name)
+    if not (unit.is_in_years or is_said):
+        raise table.error(
+            f"{quote(name)} has a unit of time that is not a year, and only the model knows which "
+            "it takes. Give the figure in the model's own unit, and take the unit out.",
+            row,
+        )
 
 
 def read_draws(
@@ -66,7 +140,13 @@ def read_draws(
     import pandas as pd
 
     table = read_table(path, layout=layout)
-    columns: dict[str, list[float]] = {}
+    columns = _columns(table, names).items()
+    return pd.DataFrame({name: table.numbers(h, any_time=True) for name, (h, _) in columns})
+
+
+def _columns(table: Table, names: Collection[str] | None) -> dict[str, tuple[str, Unit]]:
+    """Each parameter's heading and unit."""
+    columns: dict[str, tuple[str, Unit]] = {}
     for heading in table.headings:
         if key(heading) in _DRAW_NUMBERS | REMARKS and heading not in (names or ()):
             note(f"{table.sheet.place}: skipped column {quote(heading)}, which is no parameter.")
@@ -74,10 +154,11 @@ def read_draws(
         name = parameter_name(table, _UNIT.sub("", heading), names, None)
         if name in columns:
             raise table.error(f"two columns are named {quote(name)}. Keep one.")
-        columns[name] = table.numbers(heading)
+        columns[name] = heading, table.unit(heading)
+        _refuse_other_time(table, name, columns[name][1], None)
     if not columns:
         raise table.error("there is no column for any parameter.")
-    return pd.DataFrame(columns)
+    return columns
 
 
 def parameter_name(

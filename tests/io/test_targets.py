@@ -44,9 +44,9 @@ def test_bands_that_touch_end_at_the_birthday(tmp_path):
         ("value,se\nprevalence,ill,60,0.5,", "row 2: .*This has value"),
         ("cases,n\nprevalance,ill,60,1,9", "Did you mean 'prevalence'"),
         ("cases,n\nprevalence,ill,old,1,9", "'old' is not an age"),
-        ("cases,n\nprevalence,ill,60,NA,9", "'NA' is not a number"),
+        ("cases,n\nprevalence,ill,60,?,9", "'\\?' is not a number"),
         ("cases,n\nprevalence,ill,60,1,9\nprevalence,ill,60,1,9", "repeats row 2"),
-        ("cases,n (thousands)\nincidence,ill,60,1,9", "plain counts"),
+        ("cases,n (per 1000)\nincidence,ill,60,1,9", "plain counts"),
         ("cases,n,sex\nprevalence,ill,60,1,9,2", "not female, male or both"),
     ],
 )

@@ -145,7 +145,7 @@ def test_a_real_excel_formula_over_names_follows_its_parameters(tmp_path):
         ("Transitions", 3, "to", "hiden", "Did you mean 'hidden'"),
         ("Transitions", 3, "from", "dead", "no living state 'dead'"),
         ("Transitions", 3, "probability", "onsett", "Did you mean 'onset'"),
-        ("Transitions", 3, "probability", "=Parameters!B2*2", "would stay fixed"),
+        ("Transitions", 3, "probability", "=SUM(Parameters!B2:B3)", "a range of cells"),
         ("Transitions", 3, "to", "well", "needs no row"),
         ("Transitions", 2, "per", "month", "over a year"),
         ("States", 2, "utility", None, "the cell is empty"),

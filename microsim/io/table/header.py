@@ -11,6 +11,7 @@ from .margins import body, is_units
 from .numbers import is_number
 from .sheet import Row, Sheet, filled, note
 from .source import FilePath, read_sheets
+from .units import is_unit
 
 Roles = Mapping[str, Sequence[str]]
 """For each role, other headings that mean it, best first. The role's own name always does."""
@@ -41,10 +42,24 @@ def find_table(
     named = {key(role) for role, _ in layout.columns}
     needed = {r: names for r, names in roles.items() if r not in optional or key(r) in named}
     found = [(sheet, row) for sheet in sheets if (row := header_row(sheet, needed)) is not None]
+    found = found or [pair for sheet in sheets if (pair := _by_row_names(sheet, needed))]
     if not found:
         raise no_table(sheets, needed)
     sheet = only_sheet([sheet for sheet, _ in found], sheets)
     return _table(sheet, found[0][1], roles)
+
+
+def _by_row_names(sheet: Sheet, needed: Roles) -> tuple[Sheet, int] | None:
+    """The same where the first role is played by names with no heading, as R writes them."""
+    if len(needed) < 2:
+        return None
+    (_, headings), *others = needed.items()
+    row = header_row(sheet, dict(others))
+    if row is None or sheet.cell(row, 0) != "":
+        return None
+    names = filled(tuple(sheet.column(range(row + 1, len(sheet.rows)), 0)))
+    is_named = names and not any(map(is_number, names))
+    return (sheet.with_cells({(row, 0): headings[0]}), row) if is_named else None
 
 
 def only_sheet(found: Sequence[Sheet], sheets: Sequence[Sheet]) -> Sheet:
@@ -113,6 +128,7 @@ def no_table(sheets: Sequence[Sheet], needed: Roles) -> InputError:
 
 
 def _table(sheet: Sheet, top: int, roles: Roles) -> Table:
+    sheet = sheet.filled_down([merged for merged in sheet.merged if merged[0][0] > top])
     header = [text_of(cell) for cell in sheet.rows[top]]
     while not header[-1]:
         header.pop()
@@ -123,6 +139,10 @@ def _table(sheet: Sheet, top: int, roles: Roles) -> Table:
         units = [text_of(sheet.cell(rows[0], i)).strip("()[]") for i in range(len(header))]
         header = [f"{h} ({u})" if h and u else h for h, u in zip(header, units, strict=True)]
         rows = rows[1:]
+    header = [
+        f"{h} ({u})" if h and u else h
+        for h, u in zip(header, _units_over(sheet, top, len(header)), strict=True)
+    ]
     rows = body(sheet, rows, columns=len(header) - header.count(""))
     if not rows:
         raise sheet.error("there are no rows of data under the header.", top)
@@ -131,6 +151,18 @@ def _table(sheet: Sheet, top: int, roles: Roles) -> Table:
         if not heading and any(sheet.cell(row, index) != "" for row in rows):
             note(f"{sheet.place}: skipped column {index + 1}, which has no heading.")
     return Table(sheet=sheet, header=header, roles=_columns_of(sheet, header, roles), rows=rows)
+
+
+def _units_over(sheet: Sheet, top: int, width: int) -> list[str]:
+    """A scale in the row above the header, over one column or merged over several."""
+    units = [""] * width
+    cells = sheet.rows[top - 1] if top else ()
+    spans = {columns[0]: columns for rows, columns in sheet.merged if rows[0] == top - 1}
+    for index, cell in enumerate(cells[1:], 1) if is_units(cells) else ():
+        for column in spans.get(index, [index]):
+            if column < width and is_unit(cell):
+                units[column] = text_of(cell).strip("()[]")
+    return units
 
 
 def check_widths(sheet: Sheet, rows: Sequence[int], width: int) -> None:

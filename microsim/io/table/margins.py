@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from .cells import Cell, Unreadable, key, text_of
 from .numbers import is_number
 from .sheet import Row, Sheet, filled
+from .units import is_unit
 
 REMARKS = {"remark", "remarks", "note", "notes", "comment", "comments"}
 """Headings of columns that hold words for a human reader."""
@@ -17,7 +18,8 @@ _FOOTNOTE = re.compile(
 )
 _TOTALS = {"total", "totals", "grandtotal", "sum", "allages", "insgesamt", "summe", "totalt"}
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|[%‰€$£-]|per .*|years?|eur|usd|gbp|sek|nok|qalys?|persons|people|number|count",
+    r"[(\[].*[)\]]|[%‰€$£-]|per .*|years?|eur|usd|gbp|sek|nok|qalys?|persons|people|number|count"
+    r"|no\.|rate|probability|proportion|share|dalys?",
     re.IGNORECASE,
 )
 _WORDS_IN_A_SENTENCE = 6
@@ -28,6 +30,15 @@ def is_footnote(row: Row) -> bool:
     return any(_FOOTNOTE.match(text_of(cell)) for cell in filled(row)[:1])
 
 
+def heads_footnotes(rows: Sequence[Row], row: int) -> bool:
+    """Whether a row is only a word such as Footnotes:, after an empty one. All below are those."""
+    cells = rows[row]
+    if not (cells and isinstance(cells[0], str) and cells[0].endswith(":")):
+        return False
+    is_alone = len(filled(cells)) == 1 and not filled(rows[row - 1])
+    return is_alone and key(cells[0]) in ("footnote", "footnotes")
+
+
 def is_total(cell: Cell) -> bool:
     """Whether a cell labels its row as the sum of the others."""
     return key(cell) in _TOTALS
@@ -35,7 +46,7 @@ def is_total(cell: Cell) -> bool:
 
 def is_units(row: Row) -> bool:
     """Whether every cell of a row is a unit, such as (EUR) or %."""
-    return all(_UNIT.fullmatch(text_of(cell)) for cell in filled(row))
+    return all(_UNIT.fullmatch(text_of(cell)) or is_unit(cell) for cell in filled(row))
 
 
 def body(sheet: Sheet, rows: Sequence[int], *, columns: int) -> list[int]:
@@ -43,7 +54,9 @@ def body(sheet: Sheet, rows: Sequence[int], *, columns: int) -> list[int]:
     comments = [row for row in rows if _is_comment(sheet.rows[row])]
     sheet.note_skipped(comments, "as a comment")
     rows = sorted(set(rows) - set(comments)) if comments else rows
-    end = len(rows)
+    end = next(
+        (k for k, row in enumerate(rows) if k and heads_footnotes(sheet.rows, row)), len(rows)
+    )
     while end and _may_be_footnote(sheet.rows[rows[end - 1]], columns):
         end -= 1
     # A lone name straight under the table is more likely a row whose figures are missing.

@@ -2,11 +2,11 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import chain, islice
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from microsim.model.errors import InputError
 
@@ -15,6 +15,7 @@ from .layout import Layout
 from .numbers import CURRENCIES, is_number, parse_number, plain_numbers, read_marks
 
 Row = tuple[Cell, ...]
+Merged = tuple[range, range]  # the rows and the columns that one cell covers
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _ROWS_OF_EVIDENCE = 2000
@@ -38,6 +39,9 @@ class Sheet:
     rows: Sequence[Row] = field(repr=False)
     separator: str | None = None
     layout: Layout = Layout()
+    merged: Sequence[Merged] = field(default=(), repr=False)
+    # A workbook's formulas in Excel's notation, by row and column.
+    formulas: Mapping[tuple[int, int], str] = field(factory=dict, repr=False)
 
     @property
     def place(self) -> str:
@@ -52,6 +56,29 @@ class Sheet:
     def column(self, rows: Sequence[int], column: int) -> list[Cell]:
         """The cells of one column in these rows."""
         return [r[column] if column < len(r) else "" for r in map(self.rows.__getitem__, rows)]
+
+    def with_cells(self, changes: Mapping[tuple[int, int], Cell]) -> "Sheet":
+        """A copy with these cells changed."""
+        rows = list(self.rows)
+        for (row, column), cell in changes.items():
+            cells = (*rows[row], *[""] * (column - len(rows[row])))
+            rows[row] = (*cells[:column], cell, *cells[column + 1 :])
+        return evolve(self, rows=rows)
+
+    def filled_down(self, merged: Sequence[Merged]) -> "Sheet":
+        """A copy in which each of these merged cells holds in every row of data that it covers."""
+        sources = {
+            (row, columns[0]): (rows[0], columns[0])
+            for rows, columns in merged
+            for row in range(rows[0] + 1, min(rows.stop, len(self.rows)))
+            if filled(self.rows[row])
+        }
+        if not sources:
+            return self
+        known = self.formulas
+        copied = {place: known[source] for place, source in sources.items() if source in known}
+        sheet = self.with_cells({place: self.cell(*source) for place, source in sources.items()})
+        return evolve(sheet, formulas={**known, **copied})
 
     def error(self, message: str, row: int | None = None, heading: str | None = None) -> InputError:
         """An error that names the file, the sheet and, if given, the row and the column."""

@@ -9,13 +9,11 @@ from . import limits
 from .layout import Layout
 from .sheet import Sheet, filled
 from .text_file import read_text
-from .workbook import read_workbook
+from .workbook import OLD_EXCEL, ZIP, read_workbook
 
 FilePath = str | os.PathLike[str]
 
-_ZIP = b"PK\x03\x04"
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook",
     b"%PDF": "a PDF",
     b"\x1f\x8b": "compressed",
     b"<!doctype html": "a web page",
@@ -32,7 +30,7 @@ def read_sheets(path: FilePath, layout: Layout | None = None) -> list[Sheet]:
     for start, kind in _OTHER_FORMATS.items():
         if data.startswith(start):
             raise InputError(f"{file} is {kind}. Save the table as a plain .xlsx or .csv file.")
-    if data.startswith(_ZIP):
+    if data.startswith((ZIP, OLD_EXCEL)):
         sheets = read_workbook(file, data, layout)
     elif layout.sheet is not None:
         raise InputError(f"{file} is a text file and has no sheets. Leave out --sheet.")

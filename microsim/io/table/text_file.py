@@ -10,6 +10,7 @@ from microsim.model.errors import InputError
 
 from . import limits
 from .layout import Layout
+from .margins import heads_footnotes
 from .numbers import is_number
 from .sheet import Row, Sheet, filled, note
 
@@ -42,7 +43,26 @@ def read_text(file: str, data: bytes, layout: Layout) -> Sheet:
     separator = separator or _find_separator(text)
     if separator != " ":
         limits.check_size(file, text.count(separator), limits.CELLS, "cells")
-    return Sheet(file=file, rows=_split(file, text, separator), separator=separator, layout=layout)
+    rows = _split(file, text, separator)
+    # A decimal comma among commas, or a space in a number among spaces, would look alike.
+    may_be_r = separator not in ", " or (text.startswith('"') and separator == " ")
+    if may_be_r and _has_row_names(rows):
+        rows[0] = ("", *rows[0])
+    return Sheet(file=file, rows=rows, separator=separator, layout=layout)
+
+
+def _has_row_names(rows: list[Row]) -> bool:
+    """Whether the header is one cell short, as R's write.table leaves it over the rows' names."""
+    header, below = rows[0] if rows else (), rows[1:]
+    if not below or len(below[0]) != len(header) + 1 or not all(header) or not header:
+        return False
+    below = [row for row in below if row]
+    if any(map(is_number, header)) or not all(len(r) == len(header) + 1 and r[-1] for r in below):
+        return False
+    names = [row[0] for row in below]
+    if all(map(is_number, names)):
+        return len(set(names)) == len(names) and all(str(name).isdecimal() for name in names)
+    return len(set(names)) == len(names) and all(any(map(is_number, row)) for row in below)
 
 
 def _decode(file: str, data: bytes, encoding: str | None) -> str:
@@ -106,6 +126,8 @@ def _split(file: str, text: str, separator: str) -> list[Row]:
         for row in reader:
             rows.append(tuple(map(str.strip, row)))
     except csv.Error:
+        if any(heads_footnotes(rows, row) for row in range(len(rows))):  # prose, quoted carelessly
+            return rows + [(line.strip(),) for line in text.split("\n")[reader.line_num - 1 :]]
         raise InputError(
             f"{file}, row {len(rows) + 1}: a quotation mark is left open or out of place, or a "
             f"cell is longer than {csv.field_size_limit():,} characters."

@@ -8,14 +8,21 @@ from attrs import frozen
 from microsim.model import units
 from microsim.model.errors import InputError
 
-from .cells import quote, text_of
+from .cells import Cell, Percent, quote, text_of, without_unit
+from .numbers import is_number
 
 PERIODS = {
     "year": units.year, "yr": units.year, "annum": units.year, "quarter": units.year / 4,
     "month": units.month, "mo": units.month, "mth": units.month, "week": units.week,
     "wk": units.week, "day": units.day,
 }  # fmt: skip
-_EVERY = {"yearly": "year", "annual": "year", "annually": "year", "pa": "year", "quarterly": "quarter"}
+_EVERY = {
+    "yearly": "year",
+    "annual": "year",
+    "annually": "year",
+    "pa": "year",
+    "quarterly": "quarter",
+}
 _EVERY |= {"monthly": "month", "pcm": "month", "weekly": "week", "daily": "day"}
 _MULTIPLES = {
     "hundred": 100.0, "thousand": 1e3, "k": 1e3, "lakh": 1e5, "million": 1e6, "m": 1e6, "mn": 1e6,
@@ -23,13 +30,17 @@ _MULTIPLES = {
 }  # fmt: skip
 _MONEY = r"[€$£¥]|\b(?:eur|euros?|usd|gbp|sek|nok|dkk|chf|cad|aud|nzd|dollars?|pounds?|kr)\b"
 _PERIOD = rf"({'|'.join(PERIODS)})s?\b"
-_POWER = r"(?:10{0,2}(?:[ ,.']000)+|10{2,9}|10\^\d|1e\d|1?0*\d ?[km]\b)"
+_POWER = r"(?:10{0,2} ?[km]\b|10{0,2}(?:[ ,.']000)+|10{2,9}|10\^\d|1e\d)"
 _PEOPLE = r"(?:people|persons?|patients?|population|inhabitants|women|men|heads?|capita|cases?)"
+_THINGS = "events?|tests?|visits?|doses?|units?|qalys?|invitations?|screens?|episodes?"
 _BRACKETED = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
+_TAIL = re.compile(
+    r"(?<=\S)(?:,| (?=per |in |[€$£¥/x×'’]|thousand|million|0{3}|[km]?eur|usd|gbp)).+"
+)
 _CITATION = re.compile(r"\bet al\b|^(?:sources?|see|from|refs?|table|notes?)\b|https?:|doi")
 # Words that only a unit has. Left over, they mean that it was not understood.
 _UNIT_LIKE = re.compile(
-    rf"\bper\b|(?:^|\s)/|[%‰×^]|\b0{{3}}|\bx ?\d|\b{_POWER}|\b(?:{'|'.join(PERIODS)}|hour|decade|"
+    rf"\bper\b|(?:^|\s)/|[%‰×^]|\b0{{3}}|\bx ?\d|\b{_POWER}|^\s*{_PERIOD}\s*$|\b(?:hour|decade|"
     r"fortnight|cycle|dozen|hundred|thousand|million|billion|trillion|crore|log|logit|ln|odds|"
     r"pence|cent|permille|promille|tsd|mill|mrd|tkr|mkr|bp|basis point)s?\b"
 )
@@ -37,7 +48,7 @@ _AS_REMARK = re.compile(
     r"\b(?:price|base|cost|financial|fiscal|calendar|tax|index|reference)[ -]years?\b"
     r"|\blife[ -]years?\b|\b\d\d(?:\.\d)? ?% ?(?:ci|ui|cri|interval|confidence|limit|bound)"
     r"|\b(?:discounted|inflated)(?: at| by)? [\d.,]+ ?%(?: (?:a|per) year)?|[\d.,]+ ?% discount\w*"
-    r"|\b\d+[- ]years? (?:time )?horizon|\bover \d+ years"
+    r"|\b\d+[- ]years? (?:time )?horizon"
 )
 
 
@@ -59,20 +70,47 @@ class Unit:
         """Whether it names a period or a unit of time."""
         return self.is_per_cycle or self.period is not None or self.length is not None
 
+    @property
+    def is_in_years(self) -> bool:
+        """Whether any time in it is a year, which is how all figures are taken."""
+        return not self.is_per_cycle and {self.period, self.length} <= {None, units.year}
+
     def apply(self, figure: float) -> float:
-        """The figure in plain units. Dividing gives 7 per 1,000 the very float of 0.007."""
+        """The figure in plain units. One with a per cent sign of its own is so already."""
+        if isinstance(figure, Percent):
+            return float(figure)
         return figure * self.scale if self.scale >= 1 else figure / round(1 / self.scale)
 
 
 @lru_cache(maxsize=1024)
-def unit_of(heading: str) -> Unit:
-    """The unit in a heading's brackets, or its closing per cent sign. Other text is a remark."""
+def unit_of(heading: str, *, bare: bool = False) -> Unit:
+    """The unit in a heading's brackets, or its closing per cent sign. Other text is a remark.
+
+    With `bare` it may also follow the name with no brackets, as in `Cost £000`.
+    """
     text = text_of(heading).casefold()
     parts = ["".join(match) for match in _BRACKETED.findall(text)]
     if re.search(r"(?:%|[ _](?:per ?cent|pct))$", _BRACKETED.sub("", text).strip()):
         parts.append("%")
+    elif bare and (tail := _TAIL.search(_BRACKETED.sub("", text))):
+        parts.append(tail[0])
     units = [unit for unit in dict.fromkeys(map(parse_unit, parts)) if unit != Unit()]
     return parse_unit(" ".join(parts)) if len(units) > 1 else next(iter(units), Unit())
+
+
+def without_bare_unit(heading: Cell) -> str:
+    """A heading less a scale or a period that follows its name, and less its brackets."""
+    text = without_unit(heading)
+    tail = _TAIL.search(text.casefold())
+    return text[: tail.start()] if tail and is_unit(tail[0]) else text
+
+
+def is_unit(cell: Cell) -> bool:
+    """Whether a cell gives a scale, a period or a unit of time."""
+    try:
+        return not is_number(cell) and parse_unit(text_of(cell)) != Unit()
+    except InputError:
+        return False
 
 
 def parse_unit(written: str) -> Unit:
@@ -96,6 +134,7 @@ class _Reader:
 
     def __init__(self, text: str) -> None:
         self.rest = re.sub(r"\b([kmt])(eur|usd|gbp|sek|nok|dkk|chf)\b", r"\1 \2", text)
+        self.rest = re.sub(r"^[ ,]+", "", self.rest)
         self.rest = re.sub(r"^t (?=[a-z]{3}\b)", "k ", self.rest)
         self.is_repeated = False
 
@@ -108,17 +147,18 @@ class _Reader:
     def read(self) -> Unit:
         scales = [*self._bases(), *self._multiples()]
         per = r"(?:\bper |\ba |\beach |\bevery |/ ?)"
-        while self.take(rf"{per}(?:{_PEOPLE}|events?|tests?|visits?|doses?|units?|qalys?)\b(?![- ]{_PERIOD})"):
+        while self.take(rf"{per}(?:{_PEOPLE}|{_THINGS})\b(?![- ]{_PERIOD})"):
             pass
         self.is_repeated = len(scales) > 1
         scale = scales[0] if scales else 1.0
+        self.rest = re.sub(rf"^\s*{_PEOPLE}[- ](?={_PERIOD})", "", self.rest)
         if self.take(rf"{per}cycle\b"):
             return Unit(scale, is_per_cycle=True)
         if match := self.take(rf"{per}(?:(\d+(?:\.\d+)?)[ -])?(?:{_PEOPLE}[ -])?{_PERIOD}"):
             return Unit(scale, period=float(match[1] or 1) * PERIODS[match[2]])
         if match := self.take(rf"\b({'|'.join(_EVERY)})\b"):
             return Unit(scale, period=PERIODS[_EVERY[match[1]]])
-        if match := self.take(rf"^\s*(\d+)-{_PERIOD}\s*$"):
+        if match := self.take(rf"^\s*(?:over )?(\d+)[- ]{_PERIOD}\s*$"):
             return Unit(scale, period=int(match[1]) * PERIODS[match[2]])
         if match := self.take(rf"^\s*(?:in )?(?:completed |whole )?{_PERIOD}(?: old)?\s*$"):
             return Unit(scale, length=PERIODS[match[1]])
@@ -132,7 +172,7 @@ class _Reader:
             rf"(?: (?:{_PEOPLE}[- ])?{_PERIOD}| (pys?)\b)?"
         ):
             found.append(1 / _size(match[1]))
-            if period := match[2] or (match[3] and "year"):
+            if period := match[3] or (match[4] and "year"):
                 self.rest += f" per {period}"
         while match := self.take(r"(?<!\d)(?<!\d )(?:%|‰|\bpercent(?:age)?\b|\bpct\b)"):
             found.append(0.001 if match[0] == "‰" else 0.01)
@@ -143,8 +183,8 @@ class _Reader:
         has_money = bool(self.take(_MONEY))
         names = [name for name in _MULTIPLES if has_money or name != "m"]  # or it may be metres
         while match := self.take(
-            rf"(?<![\w.,])(?:[x×*] ?)?(?:({_POWER})s?|'?(000(?:[ ,']000)*)'?s?|({'|'.join(names)})s?)"
-            r"(?![\w.,]\d|\w)"
+            rf"(?<![\w.,–-])(?:[x×*] ?)?(?:({_POWER})s?|'?(000(?:[ ,']000)*)'?s?"
+            rf"|({'|'.join(names)})s?)(?![\w.,]\d|\w)"
         ):
             found.append(_size(match[1] or match[3] or f"1{match[2]}"))
         return found

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 
 from attrs import frozen
 
-from ...model.by_age import ByAge
 from ...model.model import Scenario
 from ...model.waits import Wait
 from .formula import Formula
@@ -63,7 +62,7 @@ class Definition:
 
     parameters: Mapping[str, str]  # as written, by lower case
     derived: Mapping[str, Formula]
-    curves: Mapping[str, ByAge]
+    curves: Mapping[str, Mapping[float, Formula]]  # by the first age of each band
     states: Mapping[str, State]
     transitions: Mapping[str, list[Transition]]
     offers: Mapping[str, Offer]

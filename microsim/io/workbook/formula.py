@@ -84,6 +84,21 @@ class Formula:
         name = self.text.strip("= ").lower()
         return name if name in self.names else None
 
+    def times(self, factor: float) -> "Formula":
+        """The formula in another unit. Dividing gives 7 per 1,000 the very float of 0.007."""
+        if factor == 1:
+            return self
+        run, divisor = self._run, 1 / factor
+        is_division = factor < 1 and abs(divisor - round(divisor)) < 1e-9
+        return Formula(
+            f"({self.text})*{factor:g}",
+            self.place,
+            self.names,
+            (lambda look: run(look) / round(divisor))
+            if is_division
+            else lambda look: run(look) * factor,
+        )
+
     def __call__(self, lookup: Lookup) -> Any:
         if not self.names:
             return self._checked(self._run(lookup))
@@ -134,6 +149,9 @@ def syntax_tree(text: str) -> ast.expr:
     source = text.strip().removeprefix("=").translate(_TYPESET)
     if ";" in source:  # as Excel writes it where the comma is the decimal mark
         source = source.replace(",", ".").replace(";", ",")
+    else:
+        _refuse_comma_in_number(source)
+    refuse_look_up(source)
     tokens, position = [], 0
     while match := _TOKEN.match(source, position):
         position = match.end()
@@ -154,6 +172,32 @@ def syntax_tree(text: str) -> ast.expr:
             f"'{text[:80]}' is not a number or a formula. Check its brackets, write * for times, "
             "and use no spaces in names."
         ) from None
+
+
+def refuse_look_up(text: str) -> None:
+    """Name what to write for the functions that read a range of cells."""
+    if match := re.search(r"\b([VHX]?LOOKUP|INDEX|MATCH|OFFSET)\s*\(", text, re.IGNORECASE):
+        raise InputError(
+            f"{match[1].upper()} cannot be used. For a figure by age, write the heading of its "
+            "column on the sheet Tables, such as onset: the person's row is found for you."
+        )
+
+
+def _refuse_comma_in_number(source: str) -> None:
+    """Among commas with a space after them, `MIN(1,500, x)` may well have two arguments."""
+    calls: list[str] = []
+    for match in (
+        re.finditer(r"(\w*)\s*\(|\)|(?<![\w.])\d+(?=(,\d+))", source) if ", " in source else ()
+    ):
+        if match[0] == ")":
+            calls = calls[:-1]
+        elif match[2] is None:
+            calls.append(match[1].lower() or "".join(calls[-1:]))
+        elif calls and calls[-1] in ("min", "max", "and", "or"):
+            raise InputError(
+                f"'{match[0]}{match[2]}' could be one number or two. Write a number with a decimal "
+                "point and no thousands separator; put a space after a comma between two."
+            )
 
 
 class _Compiler:

@@ -7,9 +7,10 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import attrs
+from attrs import evolve
 
+from ...engines.timeline import MOST_STEPS
 from ...model import units
-from ...model.by_age import ByAge
 from ...model.correction import CORRECTIONS
 from ...model.distributions import Beta, Gamma, LogNormal, Normal, Uniform
 from ...model.errors import InputError
@@ -19,10 +20,12 @@ from ...model.strategy import Strategy
 from ...version import __version__
 from ..assignments import with_assignments
 from ..models import load_population
-from ..table.cells import without_unit
+from ..table.cells import Percent, without_unit
+from ..table.units import Unit
 from .definition import ABOUT_THE_PERSON
 from .formula import DEEPEST, Formula
-from .sheets import Book, Row, rows_of
+from .rows import Row, rows_of
+from .sheets import PARAMETER_COLUMNS, Book
 
 PERIODS = {"year": units.year, "month": units.month, "week": units.week, "day": units.day}
 FAMILIES: dict[str, Any] = {
@@ -44,21 +47,26 @@ IN_SCENARIOS = (
 _OF_A_MODEL = (*attrs.fields_dict(Model), *(name for name in dir(Model) if name[0] != "_"))
 TAKEN = frozenset({*ABOUT_THE_PERSON, *SETTINGS, *_OF_A_MODEL, "sex", "true", "false"})
 
-# A workbook that gives no format is in format 1. Raise this when a sheet, column, function or
-# setting is added or a meaning changes; go on reading every earlier format, and add a fixture.
+UNIT = {"unit": ["units"]}
+DATES = range(20_000, 80_000)  # as Excel numbers the days from 1954 to 2119
+
+# A workbook that gives no format is in format 1. Raise this when a meaning changes, or the template
+# comes to need a later release; go on reading every earlier format, and add a fixture.
 FORMAT_VERSION = 1
 
 
 def read_settings(book: Book) -> dict[str, Any]:
     """The settings by name, and `longest_time_in_state`."""
     rows: dict[str, Row] = {}
-    written = list(rows_of(book.table("Settings", {"setting": ["name"], "value": []}), ["setting"]))
+    written = list(
+        rows_of(book, book.table("Settings", {"setting": ["name"], "value": []}, UNIT), ["setting"])
+    )
     for row in written:  # first, since a newer format may have settings that this one lacks
         if row.text("setting").lower() == "format" and row.has("value"):
             _check_format(row)
     for row in written:
         name = row.one_of(
-            "setting", "setting", SETTINGS, re.sub(r"[ -]+", "_", row.text("setting"))
+            "setting", "setting", SETTINGS, re.sub(r"[ -]+", "_", without_unit(row.text("setting")))
         )
         if name in rows:
             raise row.error(f"{name} is set twice.", "setting")
@@ -108,11 +116,17 @@ def _with_setting(model: Any, name: str, row: Row) -> Any:
     if name == "correction" and "time" in text and text not in CORRECTIONS:
         if model.cycle is None or not 0 < (model.horizon or 0) <= 1000:
             raise InputError("Weights of your own need a cycle and a horizon.")
+        if (cycles := round(model.horizon / model.cycle)) > MOST_STEPS:
+            raise InputError(f"The model has {cycles:,} cycles, and the limit is {MOST_STEPS:,}.")
         weight = row.formula("value", ["time"])
         times = (
             units.years(k * model.cycle) for k in range(round(model.horizon / model.cycle) + 1)
         )
         return model.with_values(correction=tuple(weight({"time": t}.get) for t in times))
+    if row.unit("value") != Unit() and not isinstance(row.cells["value"], str):
+        is_age = name.endswith("_age")
+        number = years(row, "value") if is_age else row.formula("value", ())(float)
+        return model.with_values(**{name: number})
     return with_assignments(model, {name: text if name == "correction" else row.text("value")})
 
 
@@ -123,7 +137,17 @@ def years(row: Row, column: str) -> float:
     )
     if match:
         return float(match[1] or 1) * PERIODS[match[2]]
-    return float(row.formula(column, PERIODS)(PERIODS.get))
+    formula, unit = row.formula(column, PERIODS, any_time=True), row.unit(column)
+    if unit.period or unit.is_per_cycle:
+        raise row.error("it is a length of time, so its unit is one such as (months).", column)
+    length = float(formula(PERIODS.get))
+    if length in DATES:
+        raise row.error(
+            f"{length:g} is how Excel numbers a date, which it makes of an entry such as 1/12. "
+            "Write month, or format the cell as text and type it again.",
+            column,
+        )
+    return length if formula.names else length * (unit.length or 1)
 
 
 def checked_name(row: Row, column: str, name: str, taken: Collection[str]) -> str:
@@ -144,22 +168,6 @@ def checked_name(row: Row, column: str, name: str, taken: Collection[str]) -> st
     return name
 
 
-def read_curves(book: Book) -> dict[str, ByAge]:
-    """Each column of the Tables sheet, as a figure in age bands."""
-    table = book.table("Tables", {"age": ["from age"]}, others=".*")
-    if table is None:
-        return {}
-    ages, curves = table.numbers("age"), dict[str, ByAge]()
-    for index in range(1, len(ages)):
-        if ages[index] <= ages[index - 1]:
-            raise table.error("the ages must rise from row to row.", index, "age")
-    first = next(rows_of(table))
-    for heading in (heading for heading in first.cells if heading != "age"):
-        name = checked_name(first, heading, without_unit(heading), curves).lower()
-        curves[name] = ByAge(dict(zip(ages, table.numbers(heading), strict=True)))
-    return curves
-
-
 def parameter_rows(book: Book, taken: Collection[str]) -> dict[str, Row]:
     """The Parameters sheet's rows, by name in lower case."""
     optional: dict[str, list[str]] = {
@@ -170,15 +178,17 @@ def parameter_rows(book: Book, taken: Collection[str]) -> dict[str, Row]:
         "description": [],
         "source": [],
     }
-    table = book.table("Parameters", {"parameter": ["name"], "value": []}, optional)
+    table = book.table("Parameters", PARAMETER_COLUMNS, optional | UNIT)
     rows: dict[str, Row] = {}
-    for row in rows_of(table, ["parameter", "description", "source"]):
-        rows[
-            checked_name(
-                row, "parameter", row.text("parameter", needed=True), {*taken, *rows}
-            ).lower()
-        ] = row
+    for row in rows_of(book, table, ["parameter", "description", "source", "unit"]):
+        name = checked_name(row, "parameter", parameter_name(row), {*taken, *rows}).lower()
+        rows[name], book.units[name] = row, row.unit("value")
     return rows
+
+
+def parameter_name(row: Row) -> str:
+    """A row's parameter, less any unit."""
+    return without_unit(row.text("parameter", needed=True))
 
 
 def read_parameters(
@@ -187,9 +197,9 @@ def read_parameters(
     """Those that are numbers, as declared fields; and those that are formulas over other names."""
     fields, derived = {}, {}
     for name, row in rows.items():
-        value = row.formula("value", known)
+        value = row.formula("value", known, any_time=True)
         if not value.names:
-            fields[row.text("parameter")] = _declared(row, value(float))
+            fields[parameter_name(row)] = _declared(row, value(float))
         elif any(map(row.has, ("distribution", "se", "low", "high"))):
             raise row.error(
                 "a formula takes its uncertainty from the names in it. Empty the other cells.",
@@ -197,13 +207,17 @@ def read_parameters(
             )
         else:
             derived[name] = value
+            if row.table.rows[row.index] in row.book.follows_cells:  # it can be set all the same
+                description = row.text("description") or f"{value.text}, unless it is set"
+                fields[parameter_name(row)] = parameter(None, description=description)
     _check_order(rows, derived)
     return fields, derived
 
 
 def _declared(row: Row, value: float) -> Any:
     low, high, se = (
-        row.formula(c, ())(float) if row.has(c) else None for c in ("low", "high", "se")
+        row.formula(c, (), any_time=True)(float) if row.has(c) else None
+        for c in ("low", "high", "se")
     )
     if (low is None) != (high is None):
         raise row.error("give both low and high, or neither.")
@@ -248,7 +262,7 @@ def read_strategies(book: Book, programmes: Collection[str]) -> tuple[Strategy, 
     """The usual strategies, under their names."""
     table = book.table("Strategies", {"strategy": ["name"], "programmes": ["programs"]})
     strategies = []
-    for row in rows_of(table, ["strategy", "programmes"]):
+    for row in rows_of(book, table, ["strategy", "programmes"]):
         name, text = row.text("strategy", needed=True), row.text("programmes", needed=True)
         parts = [part.partition("@") for part in text.split("+")]
         names = ("none", *programmes)
@@ -256,7 +270,7 @@ def read_strategies(book: Book, programmes: Collection[str]) -> tuple[Strategy, 
             row.one_of("programmes", "programme", names, p) + at + ages for p, at, ages in parts
         )
         try:
-            strategies.append(Strategy(spelt, name=name))
+            strategies.append(Strategy(plain_dashes(spelt), name=name))
         except InputError as error:
             raise row.error(error, "programmes") from None
     return tuple(strategies)
@@ -265,18 +279,37 @@ def read_strategies(book: Book, programmes: Collection[str]) -> tuple[Strategy, 
 def read_scenarios(book: Book, parameters: Collection[str]) -> list[tuple[Scenario, Row]]:
     """Each scenario, which has a row for every change, with the first of its rows."""
     required: dict[str, list[str]] = {"scenario": [], "parameter": [], "value": []}
-    table = book.table("Scenarios", required, {"description": []})
+    table = book.table("Scenarios", required, {"description": []} | UNIT)
     found: dict[str, tuple[dict[str, float], Row]] = {}
-    for row in rows_of(table, ["scenario", "parameter", "description"]):
+    for row in rows_of(book, table, ["scenario", "parameter", "description", "unit"]):
         changes, _ = found.setdefault(row.text("scenario", needed=True), ({}, row))
-        written = re.sub(r"[ -]+", "_", row.text("parameter", needed=True))
+        written = re.sub(r"[ -]+", "_", parameter_name(row))
         name = row.one_of("parameter", "parameter", [*parameters, *IN_SCENARIOS], written)
         if name in changes:
             raise row.error(f"this scenario sets {name} twice.", "parameter")
-        changes[name] = (
-            years(row, "value") if name == "horizon" else row.formula("value", ())(float)
-        )
+        changes[name] = _changed_value(row, name)
     return [
         (Scenario(name, first.text("description"), **changes), first)
         for name, (changes, first) in found.items()
     ]
+
+
+def _changed_value(row: Row, name: str) -> float:
+    """A scenario's value is in the parameter's own unit, unless it has one of its own."""
+    if name in ("horizon", "start_age"):
+        return years(row, "value")
+    own, declared = row.unit("value"), row.book.unit(name.lower())
+    value: float = row.formula("value", (), any_time=True)(float)
+    if (
+        own.has_time
+        and evolve(own, scale=1) != evolve(declared, scale=1)
+        and not (own.is_in_years and declared.is_in_years)
+    ):
+        raise row.error(f"its unit of time is not the one that {name} has.", "value")
+    is_plain = own.scale != 1 or isinstance(row.cells["value"], Percent)
+    return value if is_plain else declared.apply(value)
+
+
+def plain_dashes(text: str) -> str:
+    """Ages as they were typed, before a word processor changed their dashes."""
+    return re.sub("[‐‑‒–—−]", "-", text)

@@ -8,8 +8,9 @@ import attrs
 from attrs import frozen
 
 from ...model.attendance import Attendance
+from ...model.by_age import ByAge
 from ...model.diagnostic import Test
-from ...model.errors import ModelError
+from ...model.errors import ModelError, unknown
 from ...model.events import Event
 from ...model.model import Model, Scenario
 from ...model.person import Handler
@@ -24,6 +25,10 @@ def flag(programme: str) -> str:
     return f"had_{programme.lower()}"
 
 
+class _NotYetKnownError(Exception):
+    """A formula needs the parameter of this name, which is a formula too."""
+
+
 @frozen
 class WorkbookModel(Model[Any]):
     """The reader derives a class from this one, with the workbook's parameters and definition."""
@@ -31,16 +36,39 @@ class WorkbookModel(Model[Any]):
     _definition: ClassVar[Definition]
 
     def _value(self, formula: Formula | None, person: Any = None) -> Any:
-        return 0.0 if formula is None else formula(partial(self._look_up, person))
+        """A formula waits for any that it needs: a long chain of calls would overflow the stack."""
+        if formula is None:
+            return 0.0
+        known: dict[str, Any] = {}
+        waiting = [("", formula)]
+        while waiting:
+            name, formula = waiting[-1]
+            try:
+                known[name] = formula(partial(self._look_up, person, known))
+                waiting.pop()
+            except _NotYetKnownError as needed:
+                waiting.append((needed.args[0], self._definition.derived[needed.args[0]]))
+        return known[""]
 
-    def _look_up(self, person: Any, name: str) -> Any:
+    def _curve(self, name: str) -> ByAge:
+        curves: dict[str, ByAge] = vars(self).setdefault("_curves", {})
+        if name not in curves:
+            bands = self._definition.curves[name].items()
+            curves[name] = ByAge({age: self._value(formula) for age, formula in bands})
+        return curves[name]
+
+    def _look_up(self, person: Any, known: dict[str, Any], name: str) -> Any:
         definition = self._definition
         if name in definition.parameters:
-            return getattr(self, definition.parameters[name])
+            value = getattr(self, definition.parameters[name])
+            if value is not None or name not in definition.derived:
+                return value
         if name in definition.derived:
-            return self._value(definition.derived[name], person)
+            if name not in known:
+                raise _NotYetKnownError(name)
+            return known[name]
         if name in definition.curves:
-            return definition.curves[name](person.age)
+            return self._curve(name)(person.age)
         if name in definition.flags:
             return float(getattr(person, flag(name)))
         if name == LIFE_TABLE:
@@ -61,9 +89,7 @@ class WorkbookModel(Model[Any]):
             rest = 1 - sum(shares.values())
             person.state = person.choose("initial state", {n: shares.get(n, rest) for n in states})
         elif person.state not in self._definition.states:
-            raise ModelError(
-                f"The population has the state '{person.state}', which the workbook lacks."
-            )
+            raise unknown("state", person.state, self._definition.states)
         self._move(person, person.state)
 
     def _move(self, person: Any, state: str) -> None:
@@ -97,7 +123,7 @@ class WorkbookModel(Model[Any]):
         if key == "probability" and name == LIFE_TABLE:
             return self._life_table()
         is_curve = key != "hazard_ratio" and name in self._definition.curves
-        return self._definition.curves[str(name)] if is_curve else self._value(formula, person)
+        return self._curve(str(name)) if is_curve else self._value(formula, person)
 
     def _transit(self, transition: Transition, person: Any) -> None:
         if transition.cost is not None:

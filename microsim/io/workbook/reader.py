@@ -11,19 +11,22 @@ import attrs
 from ...model.errors import InputError
 from ...model.model import AnyModel, Model
 from ...model.person import Person, clock
+from ..table import Layout
 from . import inputs, structure
+from .curves import Curves
 from .definition import ABOUT_THE_PERSON, LIFE_TABLE, TIME_IN_STATE, Definition
 from .formula import Formula
 from .model import WorkbookModel, flag
 from .sheets import Book
 
 
-def read_workbook(path: Path) -> AnyModel:
+def read_workbook(path: Path, layout: Layout | None = None) -> AnyModel:
     """The model in a workbook, named after its file."""
-    book = Book(path)
+    book = Book(path, layout)
     settings = inputs.read_settings(book)
     longest = settings.pop("longest_time_in_state")
-    curves = inputs.read_curves(book)
+    tables = Curves(book)
+    curves = tables.headings
     rows = inputs.parameter_rows(book, curves)
     programmes = structure.programme_rows(book)
     for name, row in programmes.items():
@@ -33,12 +36,12 @@ def read_workbook(path: Path) -> AnyModel:
     fields, derived = inputs.read_parameters(rows, known)
     parameters = {name.lower(): name for name in fields}
     constants = [name for name in rows if _needs([name], derived) <= rows.keys()]
-    states = structure.read_states(book, known)
+    states = structure.read_states(book, known, settings["cycle"])
     scenarios = inputs.read_scenarios(book, fields)
     definition = Definition(
         parameters,
         derived,
-        curves,
+        tables.read(constants),
         states,
         structure.read_transitions(book, known, states, settings["cycle"]),
         structure.read_offers(book, programmes, known, constants, states),
@@ -94,8 +97,10 @@ def _names_in(definition: Definition, state: str) -> Iterator[str]:
 
 def _needs(names: Iterable[str], derived: Mapping[str, Formula]) -> set[str]:
     """These names, and all those that they rest on."""
-    direct = set(names)
-    return direct.union(*(_needs(derived[name].names, derived) for name in direct & derived.keys()))
+    found = list(dict.fromkeys(names))
+    for name in found:  # the list grows as it is read
+        found += derived[name].names.difference(found) if name in derived else ()
+    return set(found)
 
 
 def _person_type(flags: Iterable[str], timed: set[str], longest: float | None) -> type[Person]:

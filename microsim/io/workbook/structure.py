@@ -1,5 +1,7 @@
 """The States, Transitions, Programmes and Findings sheets."""
 
+import math
+import re
 from collections.abc import Collection, Mapping
 
 import attrs
@@ -9,10 +11,13 @@ from ...model.errors import InputError
 from ...model.outcomes import DEFAULT_CATEGORY
 from ...model.schedule import Schedule
 from ...model.units import year
+from ..by_age.ages import OLDEST
+from ..table.sheet import note
 from .definition import LIFE_TABLE, Finding, Offer, State, Transition
 from .formula import Formula, parse_call
-from .inputs import years
-from .sheets import Book, Row, rows_of
+from .inputs import plain_dashes, years
+from .rows import Row, rows_of
+from .sheets import Book
 
 WAITS: dict[str, type[waits.Wait]] = {
     family.__name__.upper(): family
@@ -32,7 +37,7 @@ def _roles(*names: str) -> dict[str, list[str]]:
     return {name: [] for name in names}
 
 
-def read_states(book: Book, known: Collection[str]) -> dict[str, State]:
+def read_states(book: Book, known: Collection[str], cycle: float | None) -> dict[str, State]:
     """The states, in order."""
     optional = {"dead": [], "initial": ["start"], "cost": ["costs"]}
     table = book.table("States", {"state": ["name"], "utility": []}, optional, others=r"cost\s*:.+")
@@ -42,13 +47,13 @@ def read_states(book: Book, known: Collection[str]) -> dict[str, State]:
             "`microsim new model.xlsx` writes a template."
         )
     states: dict[str, State] = {}
-    for row in rows_of(table, ["state"]):
+    for row in rows_of(book, table, ["state"]):
         name = row.text("state", needed=True)
         if name.lower() in map(str.lower, states) or name.lower() == "all" or "," in name:
             raise row.error(
                 "a state needs a name of its own, with no comma, and not 'all'.", "state"
             )
-        states[name] = _state(row, known)
+        states[name] = _state(row, known, cycle)
     if sum(state.initial is None for state in states.values()) > 1:
         raise table.error("only one state's initial share can be 'rest'.")
     if "initial" not in table:
@@ -57,12 +62,12 @@ def read_states(book: Book, known: Collection[str]) -> dict[str, State]:
     return states
 
 
-def _state(row: Row, known: Collection[str]) -> State:
+def _state(row: Row, known: Collection[str], cycle: float | None) -> State:
     is_dead = row.switch("dead")
     if not is_dead and row.text("state").lower() in ("dead", "death") and not row.has("dead"):
         raise row.error("write yes in the column 'dead' for a state that ends a life.", "state")
     costs = {
-        column.partition(":")[2].strip() or DEFAULT_CATEGORY: row.formula(column, known)
+        column.partition(":")[2].strip() or DEFAULT_CATEGORY: _yearly(row, column, known, cycle)
         for column in row.cells
         if column.lower().startswith("cost") and row.has(column)
     }
@@ -74,6 +79,23 @@ def _state(row: Row, known: Collection[str]) -> State:
     at_entry = [name for name in known if name != "time_in_state"]
     initial = None if row.text("initial").lower() == "rest" else row.formula("initial", at_entry, 0)
     return State(is_dead, initial, utility, costs)
+
+
+def _yearly(row: Row, column: str, known: Collection[str], cycle: float | None) -> Formula:
+    formula = row.formula(column, known, any_time=True)
+    return formula.times(1 / (row.period(column, formula, cycle) or year))
+
+
+def _one_off(
+    row: Row, column: str, known: Collection[str], default: float | None = None
+) -> Formula:
+    """An amount that has no period. QALYs may be in days or months."""
+    unit = row.unit(column)
+    if unit.period == year and row.has(column):
+        note(f"{row.place(column)}: it is booked each time, not by the year.")
+    if column == "qalys" and unit.length:
+        return row.formula(column, known, default, any_time=True).times(unit.length)
+    return row.formula(column, known, default)
 
 
 def _living(row: Row, column: str, states: Mapping[str, State]) -> list[str]:
@@ -103,7 +125,7 @@ def read_transitions(
     if table is None:
         raise InputError(f"{book.path} has no sheet called Transitions with rows in it.")
     transitions: dict[str, list[Transition]] = {}
-    for row in rows_of(table, ["from", "to", "name"]):
+    for row in rows_of(book, table, ["from", "to", "name"]):
         transition = _transition(row, known, states, cycle)
         for state in _living(row, "from", states):
             if state == transition.target and not (
@@ -125,13 +147,19 @@ def _transition(
         raise row.error("fill in exactly one of probability, rate and wait.")
     target = row.one_of("to", "state", states)
     figures = {
-        column.replace(" ", "_"): row.formula(column, known)
+        column.replace(" ", "_"): row.formula(column, known, any_time=column != "hazard ratio")
         for column in ("probability", "rate", "hazard ratio")
         if row.has(column)
     }
     per = None
     if row.has("per"):
         per = cycle if row.text("per").lower() == "cycle" and cycle else years(row, "per")
+    for column in figures.keys() & {"probability", "rate"}:
+        stated = row.period(column, figures[column], cycle)
+        is_life_table = figures[column].bare_name == LIFE_TABLE
+        if stated and per and not is_life_table and not math.isclose(stated, per):
+            raise row.error(f"the {column}'s own unit gives another period. Keep one.", "per")
+        per = per if is_life_table else per or stated
     if "probability" in figures and LIFE_TABLE in figures["probability"].names:
         if per not in (None, year):
             raise row.error("life_table is a probability over a year.", "per")
@@ -144,7 +172,7 @@ def _transition(
         row.switch("unconditional") and not row.has("probability")
     ):
         raise row.error("a wait has no period, and only a probability can be unconditional.")
-    cost, qalys = (row.formula(c, known) if row.has(c) else None for c in ("cost", "qalys"))
+    cost, qalys = (_one_off(row, c, known) if row.has(c) else None for c in ("cost", "qalys"))
     wait = _wait(row, known) if row.has("wait") else None
     return Transition(
         row.text("name") or f"to {target}",
@@ -159,6 +187,10 @@ def _transition(
 
 
 def _wait(row: Row, known: Collection[str]) -> tuple[type[waits.Wait], list[Formula]]:
+    if row.unit("wait").scale != 1 or not row.unit("wait").is_in_years:
+        raise row.error(
+            "a wait's figures are in years. Convert them, and take the unit out.", "wait"
+        )
     name, arguments = parse_call(row.text("wait"), known, row.place("wait"))
     family = WAITS[row.one_of("wait", "distribution", WAITS, name)]
     wanted = [field.name for field in attrs.fields(family)]
@@ -172,7 +204,7 @@ def programme_rows(book: Book) -> dict[str, Row]:
     optional = _roles("ages", "description", *OFFER_FIGURES)
     table = book.table("Programmes", {"programme": ["program", "name"]}, optional)
     rows: dict[str, Row] = {}
-    for row in rows_of(table, ["programme", "ages", "description"]):
+    for row in rows_of(book, table, ["programme", "ages", "description"]):
         name = row.text("programme", needed=True)
         if name.lower() in map(str.lower, rows):
             raise row.error(f"'{name}' is defined twice.", "programme")
@@ -194,7 +226,7 @@ def read_offers(
         {"programme": ["program"], "state": []},
         _roles("sensitivity", "to", "cost", "name"),
     )
-    for row in rows_of(table, ["programme", "state", "to", "name"]):
+    for row in rows_of(book, table, ["programme", "state", "to", "name"]):
         found = findings[row.one_of("programme", "programme", rows)]
         if row.has("sensitivity") != row.has("to"):
             raise row.error(
@@ -209,7 +241,7 @@ def read_offers(
             found[state] = Finding(
                 target,
                 row.formula("sensitivity", known, 0),
-                row.formula("cost", known, 0),
+                _one_off(row, "cost", known, 0),
                 row.text("name"),
             )
     return {name: _offer(row, constants, findings[name]) for name, row in rows.items()}
@@ -223,12 +255,25 @@ def _offer(row: Row, constants: Collection[str], findings: dict[str, Finding]) -
         )
     if row.has("specificity") and not findings:
         raise row.error("a test needs rows on the sheet Findings.", "specificity")
-    if row.has("ages"):
-        try:
-            Schedule.parse(row.text("ages"))
-        except InputError as error:
-            raise row.error(error, "ages") from None
     figures = {
-        column: row.formula(column, constants) for column in OFFER_FIGURES if row.has(column)
+        column: _one_off(row, column, constants) for column in OFFER_FIGURES if row.has(column)
     }
-    return Offer(row.text("ages") or None, row.text("description"), figures, findings)
+    return Offer(
+        _ages(row) if row.has("ages") else None, row.text("description"), figures, findings
+    )
+
+
+def _ages(row: Row) -> str:
+    text, length = plain_dashes(row.text("ages")), row.unit("ages").length or year
+    try:
+        ages = [age * length for age in Schedule.parse(text).ages]
+    except InputError as error:
+        raise row.error(error, "ages") from None
+    advice = "Format the cell as text, and type it again."
+    if ages[-1] > OLDEST and text.isdecimal():
+        raise row.error(
+            f"nobody is {text}: Excel has made one number or a date of it. {advice}", "ages"
+        )
+    if isinstance(row.table.cells("ages")[row.index], float) and re.fullmatch(r"\d\d\.\d\d?", text):
+        note(f"{row.place('ages')}: took {text} as one age. If it was two with a comma: {advice}")
+    return text if length == year else str(Schedule(ages))

@@ -75,7 +75,7 @@ def test_an_ordinary_file_reads_as_the_clean_one(path, content):
         ("name,price\nA,1\n", "--column cost=NAME"),
         ("name,cost\n", "no rows of data"),
         ("name,cost\nСкрининг,1\n".encode("cp1251"), "row 2: the text is not UTF-8"),
-        (b"\xd0\xcf\x11\xe0", "old (.xls)"),
+        (b"\xd0\xcf\x11\xe0", "has a password"),
         (b"PK\x03\x04 cut short", "damaged"),
         ("", "is empty"),
         (None, "There is no file"),
