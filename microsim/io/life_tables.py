@@ -11,13 +11,15 @@ from attrs import frozen
 from microsim.model.errors import InputError
 from microsim.model.life_table import LifeTable
 
-from .by_age.labels import MEASURE, Measure, has_symbol
+from .by_age.choice import best_of, read_series
+from .by_age.labels import Measure, has_symbol
 from .by_age.mortality import yearly
-from .by_age.series import Series, best_of, read_series
+from .by_age.series import Series
 from .table import Layout, quote, read_sheets
 from .table.numbers import is_number
 from .table.sheet import note
 from .table.source import FilePath
+from .table.units import PERIODS, Unit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -112,11 +114,14 @@ def find_life_tables(path: FilePath, *, layout: Layout | None = None) -> FoundLi
     sexed = [each for each in named or series if each.sex and each.measure in _MEASURES]
     tables = []
     for sex in _SEXES if sexed else (None,):
-        beside = [each for each in series if each.sex == sex]
-        if best := best_of([e for e in named or series if e.sex == sex], _MEASURES, "qx"):
-            tables.append(_understand(best, beside))
+        if best := best_of([e for e in named or series if e.sex == sex], _MEASURES):
+            tables.append(_understand(best, series))
     if not named:
         _account_for_the_rest(series, sexed)
+    for sex in ("female", "male") if named and sexed else ():
+        left = [each for each in series if each.sex == sex and each.measure in _MEASURES]
+        if left and all(table.sex != sex for table in tables):
+            left[0].note("did not use it, as --column names other columns only.")
     if not sexed:
         note(f"{os.fspath(path)} names no sex, so its figures stand for both.")
     return FoundLifeTables(tables)
@@ -159,22 +164,20 @@ def _account_for_the_rest(series: Sequence[Series], sexed: Sequence[Series]) -> 
         if each.measure is Measure.OTHER
         and not any(map(has_symbol, each.grid.headings(each.column)))
         and is_number(each.grid.sheet.cell(each.rows[0], each.column))
-        and each.grid.column("measure", MEASURE) is None
+        and each.indicator is None
     ]
     if strange:
         note(f"{series[0].grid.sheet.place}: did not use {', '.join(dict.fromkeys(strange))}.")
 
 
-def _understand(series: Series, beside: Sequence[Series]) -> FoundLifeTable:
-    first_age, qx = yearly(series, beside)
-    measure = Measure.YEARLY if series.measure is Measure.UNSTATED else series.measure
-    unit = f" per {series.per:,}" if series.per > 1 and measure is not Measure.SURVIVORS else ""
+def _understand(series: Series, every: Sequence[Series]) -> FoundLifeTable:
+    first_age, qx = yearly(series, every)
     table = FoundLifeTable(
         sex=series.sex or "both",
         year=int(series.year) if series.year and series.year.isdigit() else series.year,
         first_age=first_age,
         qx=tuple(qx),
-        read_from=f"{quote(series.heading)} as {measure}{unit}",
+        read_from=_read_from(series),
     )
     alive = math.prod(1 - risk for risk in qx[:-1])
     if alive > _MANY_ALIVE and qx[-1] < 1 and series.bands()[-1].end is not None:
@@ -184,18 +187,27 @@ def _understand(series: Series, beside: Sequence[Series]) -> FoundLifeTable:
         )
     if first_age + table.life_expectancy > _IMPLAUSIBLE_AGE and first_age < 90:
         series.note(f"life expectancy comes to {table.life_expectancy:.0f} years. Check the unit.")
-    _compare_with_stated(table, beside)
+    _compare_with_stated(table, [each for each in every if each.sex == series.sex])
     return table
+
+
+def _read_from(series: Series) -> str:
+    measure = Measure.YEARLY if series.measure is Measure.UNSTATED else series.measure
+    unit = Unit() if measure is Measure.SURVIVORS else series.risk_unit
+    base = f" per {round(1 / unit.scale):,}" if unit.scale < 1 else ""
+    if unit.period in (None, 1):
+        return f"{quote(series.heading)} as {measure}{base}"
+    period = next((name for name, years in PERIODS.items() if years == unit.period), None)
+    measure = Measure.RISK if measure is Measure.YEARLY else measure
+    return f"{quote(series.heading)} as {measure}{base} per {period or f'{unit.period:g} years'}"
 
 
 def _compare_with_stated(table: FoundLifeTable, beside: Sequence[Series]) -> None:
     """The file's own life expectancy is an independent check on how it was read."""
     for series in (each for each in beside if each.measure is Measure.EXPECTANCY):
         first = series.bands()[0]
-        if first.first == table.first_age and is_number(
-            series.grid.sheet.cell(first.row, series.column)
-        ):
-            stated = series.numbers([first])[0]
+        if first.first == table.first_age and is_number(series.cell(first)):
+            stated = series.years(first)
             if abs(stated - table.life_expectancy) > _TOLERATED_YEARS:
                 series.note(
                     f"the file gives a life expectancy of {stated:.2f}, but "

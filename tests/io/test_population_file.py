@@ -1,10 +1,13 @@
 import re
 
 import pytest
+from attrs import define, field, frozen
 
-from microsim import InputError, Sex
+import microsim
+from microsim import InputError, Model, Person, Sex
+from microsim.engines.entrants import CHOICES
 from microsim.io.population_file import read_population
-from microsim.io.table import Layout
+from microsim.io.table import FileNote, Layout
 
 pytestmark = pytest.mark.filterwarnings("ignore::microsim.io.table.FileNote")
 
@@ -26,13 +29,93 @@ def read(tmp_path):
         "age,sex,count\n0-4,F,5000\n0-4,M,10000\n5+,F,7\n5+,M,8\n",
         "age,sex,population\n0,F,5000\n0,M,10000\n5,F,7\n5,M,8\n",
         "Year Age Female Male\n2014 0-4 1 1\n2014 5+ 1 1\n2015 0-4 5000 10000\n2015 5+ 7 8\n",
+        "age,female (thousands),male ('000)\n0-4,5,10\n5+,0.007,0.008\n",
+        "age,Women (millions),Men in millions\n0-4,0.005,0.01\n5+,7e-6,8e-6\n",
+        "Population, in thousands\nage,female,male\n0-4,5,10\n5+,0.007,0.008\n",
+        "age,female,male\nyears,thousands,x1000\n0-4,5,10\n5+,0.007,0.008\n",
+        "age,sex,count (000s)\n0-4,F,5\n0-4,M,10\n5+,F,0.007\n5+,M,0.008\n",
+        "age,Women (2021 census),Men (2021 census)\n0-4,5000,10000\n5+,7,8\n",
+        "unit,age,sex,OBS_VALUE\nTHS,Y_LT5,F,5\nTHS,Y_LT5,M,10\nTHS,Y_GE5,F,.007\nTHS,Y_GE5,M,.008",
+        "TIME,AGE,SEX,Value\n2016,Less than 5 years,F,5000\n2016,Less than 5 years,M,1e4\n"
+        "2016,Open-ended age class,Females,7\n2016,Open-ended age class,Males,8\n"
+        "2016,Unknown,Males,0\n",
+        ",,,2012,2013\n-4,0-4 years,men,1,10000\n,,women,1,5000\n5+,5+,men,1,8\n,,women,1,7\n",
+        'age,female,male\n0-4,"5,000","10,000"\n5+,7,8\n\nFootnotes:\n1,"Here "Men+" has boys."\n',
     ],
 )
 def test_every_shape_of_pyramid_gives_the_same_head_counts(read, text):
     population = read(text)
     young = {(age, sex): n for age in range(5) for sex, n in zip(Sex, (1000, 2000), strict=True)}
-    assert population.head_counts() == {**young, (5, Sex.FEMALE): 7, (5, Sex.MALE): 8}
+    expected = {**young, (5, Sex.FEMALE): 7, (5, Sex.MALE): 8}
+    assert population.head_counts() == pytest.approx(expected)
     assert not population.individuals
+
+
+def test_a_pyramid_with_no_sex_is_half_women_and_says_so(read):
+    with pytest.warns(FileNote, match="half are taken to be women"):
+        population = read('"","age","prop"\n"1",50,0.25\n"2",51,0.75\n')
+    assert population.head_counts() == {
+        (age, sex): share for age, share in ((50, 0.125), (51, 0.375)) for sex in Sex
+    }
+
+
+@pytest.mark.parametrize("heading", ["age (months)", "Age [in months]", "age_months"])
+def test_peoples_ages_in_months_become_years(read, heading):
+    assert read(f"{heading},sex\n600,F\n6,M\n", columns={"age": heading}).ages == (50, 0.5)
+
+
+def test_peoples_counts_in_thousands_are_multiplied(read):
+    assert read("age,sex,hla,count (thousands)\n50,F,yes,1.5\n50,F,no,2\n").weights == (1500, 2000)
+
+
+@define
+class Patient(Person):
+    state: str = field(default="well", metadata={CHOICES: ("state", ("well", "Hidden"))})
+    dose: float = 0.0
+    smokes: bool = False
+
+
+@frozen
+class Dosed(Model[Patient]):
+    def utility(self, person):
+        return person.dose + (person.state == "Hidden")
+
+
+def qalys(population):
+    model = Dosed(population=population, start_age=None, horizon=1, discount=0)
+    return microsim.run(model, engine="cohort").summary()["qalys"].iloc[0]
+
+
+@pytest.mark.parametrize("second", ["NA", "", "27"])
+def test_a_column_that_the_model_lacks_is_left_out_with_a_word(read, second):
+    population = read(f"age,sex,bmi,dose,state\n55,F,24.1,0.2,well\n60,M,{second},0.4,hidden\n")
+    with pytest.warns(UserWarning, match="column 'bmi': not used"):
+        assert qalys(population) == pytest.approx((0.2 + 1.4) / 2)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            "age,sex,State\n5,F,well\n55,F,well\n\n60,M,hiden\n",
+            "people.csv, row 5, column 'State': There is no state 'hiden'. Did you mean 'Hidden'?",
+        ),
+        ("age,sex,smokes\n50,F,no\n50,M,often\n", "row 3, column 'smokes': smokes must be yes"),
+        ("age,sex,dose\n50,F,1\n50,M,NA\n", "row 3, column 'dose': 'NA' marks a missing value"),
+        ("age,sex,dose\n50,F,1\n50,M,\n", "row 3, column 'dose': the cell is empty"),
+        ("age,sex,dose (per month)\n50,F,1\n", "a model's times are in years"),
+        ("age,sex,smoker\n50,F,no\n", "Did you mean 'smokes'?"),
+        ("age,sex,Antal\n50,F,10\n50,M,30\n", "--column count=Antal"),
+    ],
+)
+def test_a_model_refuses_listed_people_by_file_and_row(read, text, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        qalys(read(text).between(18, 99))
+
+
+def test_head_counts_under_a_strange_name_are_read_once_named(read):
+    population = read("age,sex,Antal\n50,F,10\n50,M,30\n", columns=["count=Antal"])
+    assert population.female_share(50) == 0.25
 
 
 def test_scattered_ages_are_exact_ages(read):
@@ -68,12 +151,14 @@ def test_a_count_weights_rows_but_a_weight_only_when_named(read):
         ("age,sex\n50,F\n-1,M\n", "row 3, column 'age': found -1"),
         ("age,sex\n1950,F\n", "between 0 and 130"),
         ("age,sex\n50,F\n50,2\n", "row 3, column 'sex': '2' is not a person's sex"),
-        ("age,sex,bmi\n50,F,20\n50,M,NA\n", "row 3, column 'bmi': 'NA' marks a missing value"),
-        ("age,sex,bmi\n50,F,20\n50,M,\n", "row 3, column 'bmi': the cell is empty"),
         ("age,female,male\n0-4,1,-1\n", "negative"),
         ("age,female,male\n0-4,1,1\n3-9,1,1\n", "age 3 is in row 2 too"),
-        ("age,count\n0,1\n", "needs a sex column"),
-        ("age,hla\n50,true\n50,false\n", "sex"),
+        ("age,Total,Miehet,Naiset\n0,3,1,2\n1,5,2,3\n", "'Miehet' is not understood"),
+        ("age (months),female,male\n0,1,1\n1,1,1\n", "the ages are not in years"),
+        ("age,female (per month),male (per month)\n0,1,1\n", "head counts are of people"),
+        ("age,female (dozens),male (dozens)\n0,1,1\n", "dozens"),
+        ("age (hours),sex\n50,F\n", "Use years"),
+        ("age,hla\n50,true\n50,false\n", "--column female=NAME"),
     ],
 )
 def test_a_bad_population_is_refused_with_its_cause(read, text, message):

@@ -1,25 +1,27 @@
 """Ages and bands of age as tables label them: 65, 65-69 years, <1, 100 and older."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
 from attrs import frozen
 
-from ..table import Cell, Sheet, quote
+from ..table import Cell, Sheet, key, quote
 from ..table.cells import text_of
 from ..table.numbers import parse_number
 
 OLDEST = 130
 
-_UNIT = re.compile(r"years? old|years?|yrs?|jahren?|jahr|años?|ans?\b|år|aged?\b|^y_?|y\b")
+_UNIT = re.compile(
+    r"years? old|years?|yrs?|jahren?|jahr|años?|(?<![a-z])ans?\b|år|세|aged?\b|^y_?|y\b"
+)
 _RANGE = re.compile(r"\[?(\d{1,3})(?:[-–—−]|to|bis|a)(\d{1,3})\)?")
 _HALF_OPEN = re.compile(r"(?:\[(?=\d+,)|(?=\d+bisunter))(\d{1,3})(?:,|bisunter)(\d{1,3})\)?")
 _UNDER = re.compile(r"(?:<|under|lessthan|unter|lt)(\d{1,3})")
 _OPEN = re.compile(
     r"(?:>=|≥|ge)(\d{1,3})|(\d{1,3})"
-    r"(?:\+|plus|(?:and|or|&)(?:over|older|above|more|up)|(?:und|oder)(?:mehr|älter)|[yo]más)"
+    r"(?:\+|plus|(?:and|or|&)(?:over|older|above|more|up)|(?:und|oder)(?:mehr|älter)|[yo]más|이상)"
 )
 
 
@@ -35,6 +37,10 @@ class AgeLabel:
         return self.first == self.last
 
 
+_OPEN_ENDED = {"openendedageclass", "yopen"}
+_THE_REST = AgeLabel(OLDEST + 1, None)
+
+
 @frozen
 class Band:
     """The ages from `first` to just before `end`, which is none for an open band."""
@@ -42,6 +48,7 @@ class Band:
     first: int
     end: int | None
     row: int
+    shift: int = 0  # columns to the right, where the ages go on in another block
 
     @property
     def width(self) -> int:
@@ -70,6 +77,11 @@ def age_label(cell: Cell) -> AgeLabel | None:
     return None
 
 
+def band_label(cell: Cell) -> AgeLabel | None:
+    """As `age_label`, but "Open-ended age class" is a band too. It starts after all others."""
+    return age_label(cell) or (_THE_REST if key(cell) in _OPEN_ENDED else None)
+
+
 def not_an_age(cell: Cell) -> str:
     """What to say of a cell where an age should be."""
     found = "the age is missing" if cell == "" else f"{quote(cell)} is not an age"
@@ -77,27 +89,36 @@ def not_an_age(cell: Cell) -> str:
 
 
 def read_bands(
-    sheet: Sheet, rows: Sequence[int], column: int, heading: str, *, gaps: bool = False
+    sheet: Sheet,
+    places: Sequence[tuple[int, int]],
+    column: int,
+    heading: str,
+    *,
+    gaps: bool,
+    advice: Callable[[int, int], str],
 ) -> list[Band]:
-    """The rows' bands, youngest first. Overlaps are refused, and so are gaps unless `gaps`."""
-    sheet.texts(rows, column, heading, blank=True)
+    """The bands at these rows and shifts, youngest first.
+
+    Gaps are refused unless `gaps`. So are overlaps, with the `advice` for their two rows.
+    """
     labelled = []
-    for row in rows:
-        if (label := age_label(sheet.cell(row, column))) is None:
-            raise sheet.error(not_an_age(sheet.cell(row, column)), row, heading)
-        labelled.append((label, row))
+    for row, shift in places:
+        if (label := band_label(cell := sheet.cell(row, column + shift))) is None:
+            sheet.texts([row], column + shift, heading, blank=True)
+            raise sheet.error(not_an_age(cell), row, heading)
+        labelled.append((label, row, shift))
     labelled.sort(key=lambda each: each[0].first)
-    ends = _ends([label for label, _ in labelled], gaps=gaps)
-    bands = [Band(label.first, end, row) for (label, row), end in zip(labelled, ends, strict=True)]
+    if len(labelled) > 1 and labelled[-1][0] == _THE_REST and labelled[-2][0].last is not None:
+        labelled[-1] = (AgeLabel(labelled[-2][0].last + 1, None), *labelled[-1][1:])
+    ends = _ends([label for label, _, _ in labelled], gaps=gaps)
+    bands = [
+        Band(label.first, end, row, shift)
+        for (label, row, shift), end in zip(labelled, ends, strict=True)
+    ]
     for before, band in pairwise(bands):
         if before.end is None or before.end > band.first or before.first == band.first:
-            raise sheet.error(
-                f"age {band.first} is in row {before.row + 1} too. If the file holds several "
-                "tables, keep one, or name the column that tells them apart with "
-                "--column sex=NAME or --column year=NAME.",
-                band.row,
-                heading,
-            )
+            problem = f"age {band.first} is in row {before.row + 1} too."
+            raise sheet.error(f"{problem} {advice(before.row, band.row)}", band.row, heading)
         if before.end < band.first and not gaps:
             problem = f"there is no row for age {before.end}. Add it, or label bands as 60-64."
             raise sheet.error(problem, band.row, heading)

@@ -1,22 +1,26 @@
 """Find the block of figures by age on a sheet: its header, its rows and what surrounds them."""
 
+import re
 from collections.abc import Sequence
+from functools import cached_property
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from microsim.model.errors import InputError
 
-from ..table import Sheet, Unreadable, key, quote
+from ..table import Sheet, Unreadable, key
 from ..table.cells import text_of
 from ..table.columns import matching
 from ..table.header import HEADER_ROWS, check_widths
 from ..table.margins import is_footnote, is_total
 from ..table.numbers import is_number
-from ..table.sheet import filled
+from ..table.sheet import filled, note
 from . import labels
-from .ages import age_label, not_an_age
+from .ages import age_label, band_label, not_an_age
 
 _LINES_REMEMBERED = 500
+_COLUMNS_OF_LABELS = 6
+_UNKNOWN_AGE = {"unknown", "unk", "notstated", "ageunknown", "unknownage"}
 
 
 @frozen(kw_only=True, eq=False)
@@ -33,14 +37,51 @@ class Grid:
     age_columns: Sequence[int]
     sections: dict[int, tuple[str, ...]]
     skipped: Sequence[int]
+    has_carried_labels: bool = False
 
-    @property
+    @cached_property
     def width(self) -> int:
         return max(len(self.sheet.rows[row]) for row in self.header)
 
     def headings(self, column: int) -> list[str]:
         """A column's own headings, from the top down."""
-        return [text for row in self.header if (text := text_of(self.sheet.cell(row, column)))]
+        own = [text for row in self.header if (text := text_of(self.sheet.cell(row, column)))]
+        if not (own and self.titles) or self.sheet.separator == " " or column in self.age_columns:
+            return own
+        # "Age" may stand in the row of units, under the row that names the measures.
+        above = text_of(self.sheet.cell(self.titles[-1], column))
+        if column == 0 and len(filled(self.sheet.rows[self.titles[-1]])) == 1:
+            return own
+        if all(map(labels.is_unit_word, own)) and (
+            labels.has_symbol(above) or _names_a_measure(above)
+        ):
+            return [above, *own]
+        return own
+
+    def spanning(self, column: int) -> list[str]:
+        """The sexes and years in the header that stand over this column from one on its left."""
+        found: list[str] = []
+        cell = self.sheet.cell
+        lowest = [c for c in range(self.width) if cell(self.header[-1], c) != ""]
+        start = min((c for c in lowest if c > self.age_columns[0]), default=0)
+        for row in self.header[:-1]:
+            # A label that is centred over its columns does not say where they start.
+            if cell(row, column) == "" and _names_a_group(text_of(cell(row, start))):
+                texts = map(text_of, filled(self.sheet.rows[row][: column + 1])[-1:])
+                found += filter(_names_a_group, texts)
+        return found
+
+    def named(self, name: str) -> list[int]:
+        """The columns that the user means by a heading, or by a number such as #3."""
+        if (position := _position(name)) is not None:
+            return [position] if position < self.width else []
+        pairs = [(c, text) for c in range(self.width) for text in self.headings(c)]
+        return [pairs[index][0] for index in matching([text for _, text in pairs], [name])]
+
+    def name(self, column: int) -> str:
+        """What the user can call this column and no other."""
+        own = (text for text in self.headings(column) if set(self.named(text)) == {column})
+        return next((text for text in own if "=" not in text), f"#{column + 1}")
 
     def heading(self, column: int) -> str:
         """A column's name for messages."""
@@ -59,13 +100,28 @@ class Grid:
 
     def column(self, role: str, names: Sequence[str]) -> int | None:
         """The column that plays a role such as sex or year, if one does."""
-        names = names_for(self.sheet, role, names)
-        return next((c for row in self.header for c in matching(self.sheet.rows[row], names)), None)
+        if given := names_for(self.sheet, role, ()):
+            return next((column for name in given for column in self.named(name)), None)
+        for row in self.header:
+            for column in matching(self.sheet.rows[row], names):
+                # In a row of units, "year" under "ex" is no column of years.
+                texts = self.headings(column)
+                is_figures = len(texts) > 1 and any(map(_names_a_measure, texts))
+                if not (is_figures or column in self.age_columns or self._are_times(column)):
+                    return column
+        return None
+
+    def _are_times(self, column: int) -> bool:
+        """Whether a column headed "time" is a model's own, rather than the calendar's."""
+        cell = self.sheet.cell(next(iter(self.sections)), column)
+        return key(self.heading(column)) == "time" and not labels.year_label(cell)
 
     def note_skipped(self) -> None:
         """Report the rows that gave no figures."""
         self.sheet.note_skipped(self.titles, "above the header")
         self.sheet.note_skipped(self.skipped, "with no age")
+        if self.has_carried_labels:
+            note(f"{self.sheet.place}: took each empty label to be the same as the one above it.")
 
 
 def names_for(sheet: Sheet, role: str, usual: Sequence[str]) -> Sequence[str]:
@@ -81,7 +137,10 @@ def find_grid(sheet: Sheet) -> Grid | None:
     top, age_columns = found
     ages = age_columns[0]
     below = [row for row in range(top + 1, len(sheet.rows)) if filled(sheet.rows[row])]
-    data = [row for row in below if age_label(sheet.cell(row, ages))]
+    written = sheet
+    if len(age_columns) == 1:
+        sheet = _with_labels_carried_down(sheet, below, ages)
+    data = _rows_with_ages(sheet, below, age_columns)
     if not data:
         if bad := [row for row in below if _has_figures(sheet, row)]:
             raise _bad_age(sheet, bad[0], ages, top)
@@ -95,9 +154,44 @@ def find_grid(sheet: Sheet) -> Grid | None:
         age_columns=age_columns,
         sections=sections,
         skipped=skipped,
+        has_carried_labels=sheet is not written,
     )
     check_widths(sheet, data, 1 + max(c for c in range(grid.width) if grid.headings(c)))
     return grid
+
+
+def _rows_with_ages(sheet: Sheet, rows: Sequence[int], age_columns: Sequence[int]) -> list[int]:
+    """The rows of data. A footnote's number is no age."""
+    data: list[int] = []
+    in_footnotes = False
+    for row in rows:
+        if any(band_label(sheet.cell(row, column)) for column in age_columns):
+            if not in_footnotes or sum(map(is_number, sheet.rows[row][age_columns[0] + 1 :])):
+                data.append(row)
+        elif data and is_footnote(sheet.rows[row]):
+            in_footnotes = True
+    return data
+
+
+def _with_labels_carried_down(sheet: Sheet, rows: Sequence[int], ages: int) -> Sheet:
+    """Fill in nested labels, as when an age is written once for the rows of both sexes."""
+    mended, figures, changed = list(sheet.rows), 0, 0
+    above = None
+    for row in rows:
+        cells = sheet.rows[row]
+        if not _has_figures(sheet, row):
+            above = None
+            continue
+        figures += 1
+        blanks = next(index for index, cell in enumerate(cells) if cell != "")
+        has_label = blanks and (
+            any(map(labels.sex_label, cells)) or age_label(sheet.cell(row, ages))
+        )
+        if has_label and above and filled(above[:blanks]):
+            mended[row], changed = (*above[:blanks], *cells[blanks:]), changed + 1
+        above = mended[row]
+    # A few empty cells are slips, not a layout.
+    return evolve(sheet, rows=mended) if changed > 1 and 2 * changed >= figures else sheet
 
 
 def _is_headings(sheet: Sheet, row: int, ages: int) -> bool:
@@ -114,14 +208,25 @@ def _sort_rows(
     """The lines over each row of data, and the rows to skip. Figures with no age are refused."""
     sections, skipped = {}, []
     lines: tuple[str, ...] = ()
-    is_data, headers, in_footnotes = set(data), [sheet.rows[row] for row in header], False
+    is_data, in_footnotes = set(data), False
+    headers = [sheet.rows[row] for row in header]
+    headers += [
+        cells
+        for cells in sheet.rows[: header[0]]
+        if len(filled(cells)) > 1 and not _has_group(cells)
+    ]
     for row in rows:
         cells, age = sheet.rows[row], sheet.cell(row, ages)
         if row in is_data:
             sections[row] = lines
             continue
         in_footnotes |= row > data[-1] and is_footnote(cells)
-        if in_footnotes or cells in headers or _is_total_row(sheet, row, ages):
+        if (
+            in_footnotes
+            or cells in headers
+            or key(age) in _UNKNOWN_AGE
+            or _is_total_row(sheet, row, ages)
+        ):
             skipped.append(row)
         elif _has_figures(sheet, row):
             raise _bad_age(sheet, row, ages, header[0])
@@ -140,9 +245,19 @@ def _names_a_group(line: str) -> bool:
     return bool(labels.year_label(line) or labels.sex_label(line))
 
 
+def _has_group(cells: Sequence[str | float]) -> bool:
+    return any(labels.sex_in_title(text) or labels.year_in(text) for text in map(text_of, cells))
+
+
+def _position(name: str) -> int | None:
+    return int(name[1:]) - 1 if re.fullmatch(r"#[1-9]\d*", name) else None
+
+
 def _by_heading(sheet: Sheet) -> tuple[int, list[int]] | None:
     """The row with a heading for age, and its age columns. The fullest row wins over a title."""
     names = names_for(sheet, "age", labels.AGE)
+    if _position(names[0]) is not None:
+        return None
     found: list[tuple[int, list[int]]] = []
     for index, row in enumerate(sheet.rows[:HEADER_ROWS]):
         if len(filled(row)) > 1 and (columns := matching(row, names)):
@@ -153,20 +268,33 @@ def _by_heading(sheet: Sheet) -> tuple[int, list[int]] | None:
 
 
 def _by_labels(sheet: Sheet) -> tuple[int, list[int]] | None:
-    """The same for a first column with no heading, whose cells read "0 Jahre" or "0-4"."""
-    if names_for(sheet, "age", ()):
+    """The same for a column given by its number, or with no heading and cells such as "0-4"."""
+    top, given = sheet.rows[:HEADER_ROWS], names_for(sheet, "age", ())
+    column = _position(given[0]) if given else None
+    if given and column is None:
         return None
-    top = sheet.rows[:HEADER_ROWS]
-    ages = [i for i, row in enumerate(top) if row and age_label(row[0]) and not is_number(row[0])]
-    if len(ages) < 2:
+
+    def labelled(column: int) -> list[int]:
+        cells = enumerate(sheet.column(range(len(top)), column))
+        return [i for i, cell in cells if age_label(cell) and (given or not is_number(cell))]
+
+    if column is None:
+        column = max(range(_COLUMNS_OF_LABELS), key=lambda each: len(labelled(each)))
+    if len(ages := labelled(column)) < 2:
         return None
-    headers = [i for i in range(ages[0]) if len(filled(top[i])) > 1 and top[i][0] == ""]
+    headers = [
+        i
+        for i in range(ages[0])
+        if len(filled(top[i])) > 1 and (given or not sheet.cell(i, column))
+    ]
+    if not headers and ages[0] and not sheet.cell(ages[0] - 1, column):
+        headers = [ages[0] - 1] if filled(top[ages[0] - 1][column:]) else []
     naming = (i for i in headers if any(map(_names_a_measure, filled(top[i]))))
-    return (next(naming, headers[-1]), [0]) if headers else None
+    return (next(naming, headers[-1]), [column]) if headers else None
 
 
 def _names_a_measure(cell: str | float) -> bool:
-    return labels.measure_in(text_of(cell)) not in (labels.Measure.OTHER, labels.Measure.UNSTATED)
+    return labels.measure_in(text_of(cell)) not in labels.VAGUE
 
 
 def _is_total_row(sheet: Sheet, row: int, age_column: int) -> bool:
@@ -183,14 +311,3 @@ def _bad_age(sheet: Sheet, row: int, column: int, top: int) -> InputError:
     return sheet.error(
         cell.reason if isinstance(cell, Unreadable) else not_an_age(cell), row, heading
     )
-
-
-def check_named_columns(grids: Sequence[Grid]) -> None:
-    """Refuse a column that the user named and no header has."""
-    first = grids[0]
-    for role, name in first.sheet.layout.columns:
-        if not any(matching(g.sheet.rows[row], [name]) for g in grids for row in g.header):
-            known = ", ".join(quote(text) for c in range(first.width) for text in first.headings(c))
-            raise first.sheet.error(
-                f"--column {role}={name}: no column is headed {quote(name)}. They are {known}."
-            )

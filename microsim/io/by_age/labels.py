@@ -1,6 +1,7 @@
 """What a heading or a title says of sex, year, measure and unit."""
 
 import re
+from collections.abc import Sequence
 from enum import StrEnum
 from functools import lru_cache
 
@@ -10,10 +11,22 @@ from ..table.cells import text_of, words
 AGE = (
     *("age", "ages", "age group", "age band", "age interval", "age class", "age range"),
     *("age years", "age in years", "exact age", "age x", "alter", "ålder", "edad", "x"),
+    *("agegrp", "altersgruppe", "grupo de edad"),
 )
 SEX = ("sex", "gender", "geschlecht", "kön", "kjønn", "sexo", "sexe")
-YEAR = ("year", "period", "calendar year", "time period", "jahr", "año")
-MEASURE = ("measure", "indicator")
+YEAR = (
+    "year",
+    "period",
+    "calendar year",
+    "time period",
+    "jahr",
+    "año",
+    "periodo",
+    "time",
+    "ref date",
+)
+MEASURE = ("measure", "indicator", "indic de", "element", "funciones")
+UNIT = ("unit", "units", "unit of measure", "uom", "scalar factor")
 
 
 class Measure(StrEnum):
@@ -30,6 +43,8 @@ class Measure(StrEnum):
     OTHER = "other figures"
 
 
+VAGUE = (Measure.OTHER, Measure.UNSTATED)
+
 _SEX_WORDS = {
     "female": "female females women weiblich frauen kvinnor kvinner mujeres femmes",
     "male": "male males men mannlich manner menn hombres hommes",
@@ -39,6 +54,7 @@ _SEX_LABELS = {
     "male": "m man boy boys mann hombre homme",
     "both": "both total all persons unisex combined insgesamt totalt ambos bothsexes allpersons",
 }
+_ALONE = {"t": "both", "ambossexos": "both"}
 _IN_TITLES = {word: sex for sex, text in _SEX_WORDS.items() for word in text.split()}
 _IN_LABELS = _IN_TITLES | {word: sex for sex, text in _SEX_LABELS.items() for word in text.split()}
 
@@ -57,22 +73,43 @@ _SYMBOLS = (
 )
 _PHRASES = (
     (r"\b(?:se|sd|ci|lower|upper|error|ratio|relative|log)\b", Measure.OTHER),
-    (r"(?:surviv|uberleb).*(?:probab|wahrsch|rate)|probab.*surviv", Measure.OTHER),
-    (r"expectation|expectancy|lebenserwartung", Measure.EXPECTANCY),
-    (r"probab|\bprob\b|risk\b|\bp ?(?:die|death)|sterbewahrsch|riesgo de muerte", Measure.RISK),
-    (r"\brates?\b|hazard|sterberate|tasa de mortalidad|\bdeaths per\b", Measure.RATE),
+    (r"(?:surviv|uberleb).*(?:probab|wahrsch|rate)|probab.*surviv|probsurv", Measure.OTHER),
+    (r"expectation|expectancy|lebenserwartung|esperanza de vida|lifexp", Measure.EXPECTANCY),
+    (
+        r"probab|\bprob(?:death)?\b|risk\b|\bp ?(?:die|death)|sterbewahrsch|riesgo de muerte",
+        Measure.RISK,
+    ),
+    (r"\b(?:death)?rates?\b|hazard|sterberate|tasa de mortalidad|\bdeaths per\b", Measure.RATE),
     (r"survivors|surviving|survival|alive|uberlebende|supervivientes", Measure.SURVIVORS),
     (r"\b(?:population|pop|count|counts|people|n|share|bevolkerung)\b", Measure.COUNT),
+    (r"^(?:prop|proportion|fraction|freq|frequency)$", Measure.COUNT),
 )
 _YEARLY = re.compile(r"annual|yearly|\b(?:per|a|one|1) year\b")
-_FILLER = {"sexes", "value", "values", "mortality", "percent", "pct", "thousands", "in", "number"}
+_FILLER = {
+    "sexes",
+    "sexos",
+    "value",
+    "values",
+    "obs",
+    "mortality",
+    "percent",
+    "pct",
+    "in",
+    "number",
+}
+_FILLER |= {"thousand", "thousands", "million", "millions", "000", "000s"}
+_UNIT_WORD = re.compile(
+    r"[(\[]?(?:rates?|ratio|probability|proportion|no\.?|number|persons|people|years?|%|‰|per .*)"
+    r"[)\]]?",
+    re.IGNORECASE,
+)
 _SYMBOL_OF_AGE = re.compile(r"(?<![a-z])(n?[a-z])(?: ?\(x\)|_x(?![a-z]))", re.IGNORECASE)
 _PERSON_YEARS = re.compile(r"(?<![A-Za-z])n?L(?:x|\(x\))")
 
 
 def sex_label(cell: Cell) -> str | None:
     """`female`, `male` or `both`, if that is all the cell says."""
-    return _IN_LABELS.get(key(cell))
+    return _IN_LABELS.get(key(cell)) or _ALONE.get(key(cell))
 
 
 def sex_in_heading(heading: str) -> str | None:
@@ -112,12 +149,47 @@ def years_of(label: str) -> range:
 
 def per_in(text: str) -> int | None:
     """The base that a text gives its figures: 1000 for "per 1,000", 100 for a per cent sign."""
-    text = " ".join(_split_camel(text).casefold().replace("_", " ").split())
+    return without_base(" ".join(split_camel(text).casefold().replace("_", " ").split()))[0]
+
+
+def without_base(text: str) -> tuple[int | None, str]:
+    """The base in a text in lower case, and the rest: "per 100 months" leaves "per months"."""
     if match := _PER.search(text):
-        return _PER_WORDS.get(match[1]) or int(re.sub(r"\D", "", match[1]))
-    if re.search(r"‰|\b1,?000 ?q ?\(?x", text):
-        return 1000
-    return 100 if re.search(r"(?<!\d)(?<!\d )(?:%|\bpercent\b|\bpct\b)", text) else None
+        rest = text[match.end() :]
+        link = "per" if re.match(r" (?:person[- ])?(?:year|quarter|month|week|day)", rest) else ""
+        base = _PER_WORDS.get(match[1]) or int(re.sub(r"\D", "", match[1]))
+        return base, text[: match.start()] + link + rest
+    for base, sign in (
+        (1000, r"‰|\b1,?000 ?(?=q ?\(?x)"),
+        (100, r"(?<!\d)(?<!\d )(?:%|\bpercent\b|\bpct\b)"),
+    ):
+        if re.search(sign, text):
+            return base, re.sub(sign, "", text)
+    return None, text
+
+
+def is_unit_word(text: str) -> bool:
+    """Whether a heading is no more than a row of units would say: rate, no., per 1,000."""
+    return bool(_UNIT_WORD.fullmatch(text))
+
+
+def measure_of(headings: Sequence[str]) -> Measure:
+    """The measure that a column's headings name together. A word in a row of units counts last."""
+    texts = [text for text in headings if not is_unit_word(text)]
+    found = [measure_in(text) for text in texts]
+    if any(m is Measure.OTHER and is_another_figure(t) for t, m in zip(texts, found, strict=True)):
+        return Measure.OTHER
+    by_symbol = [measure for text, measure in zip(texts, found, strict=True) if has_symbol(text)]
+    by_unit = [measure_in(text) for text in headings if is_unit_word(text)]
+    stated = [*by_symbol, *(each for each in (*found, *by_unit) if each not in VAGUE)]
+    if not stated:
+        return Measure.OTHER if Measure.OTHER in found else Measure.UNSTATED
+    if stated[0] in (Measure.QX, Measure.RISK):
+        is_yearly = Measure.YEARLY in stated or any(
+            _YEARLY.search(text.lower()) for text in headings if is_unit_word(text)
+        )
+        return Measure.YEARLY if is_yearly else stated[0]
+    return stated[0]
 
 
 @lru_cache(maxsize=1024)
@@ -139,15 +211,21 @@ def measure_in(text: str) -> Measure:
     return Measure.UNSTATED if is_bare else Measure.OTHER
 
 
+def is_another_figure(heading: str) -> bool:
+    """Whether a heading names what is easily taken for mortality: its error, or survival."""
+    return any(re.search(phrase, " ".join(_words(heading))) for phrase, _ in _PHRASES[:2])
+
+
 def has_symbol(heading: str) -> bool:
     """Whether a heading holds one of a life table's usual symbols, such as dx."""
     return any(re.fullmatch(symbol, word) for symbol, _ in _SYMBOLS for word in _words(heading))
 
 
-def _split_camel(text: str) -> str:
+def split_camel(text: str) -> str:
+    """PopFemale as Pop Female."""
     return re.sub(r"(?<=[a-z])(?=[A-Z][a-z]{2})", " ", text)
 
 
 def _words(text: str) -> list[str]:
     """A heading's words, with q(x) and q_x as qx; m(x) is then no longer a word for male."""
-    return words(_SYMBOL_OF_AGE.sub(r"\1x", _split_camel(text)))
+    return words(_SYMBOL_OF_AGE.sub(r"\1x", split_camel(text)))

@@ -4,11 +4,13 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
+from attrs import evolve
+
 from microsim.model.age_bands import PLATEAU_AGE, yearly_probabilities
 
 from ..table.cells import text_of
-from ..table.sheet import scaled
 from .ages import Band
+from .groups import option
 from .labels import Measure
 from .series import Series
 
@@ -18,11 +20,12 @@ _NO_FIGURE = {"", ".", "..", "...", "-", "–", ":", "na", "n/a"}
 _HIGHEST_RATE = 6
 
 
-def yearly(series: Series, beside: Sequence[Series]) -> tuple[int, list[float]]:
-    """The first age and a probability for each year from it. `beside` helps close an open band."""
+def yearly(series: Series, every: Sequence[Series]) -> tuple[int, list[float]]:
+    """The first age and a probability for each year from it, among `every` series in a file."""
+    beside = [each for each in every if each.sex == series.sex]
     bands = _bands_with_figures(series)
     survivors = series.measure is Measure.SURVIVORS
-    figures = scaled(series.numbers(bands, whole=survivors), 1 if survivors else series.per)
+    figures = series.numbers(bands, None if survivors else series.risk_unit, whole=survivors)
     while figures[-1] == 0 and bands[-1].first >= _VERY_OLD and len(bands) > 1 and not survivors:
         figures.pop()
     if len(figures) < len(bands):
@@ -32,14 +35,31 @@ def yearly(series: Series, beside: Sequence[Series]) -> tuple[int, list[float]]:
         bands = bands[: len(figures)]
     if survivors:
         bands, figures = _from_survivors(series, bands, figures)
-    _check_range(series, bands, figures)
+    period = 1 if survivors else series.risk_unit.period or 1
+    if series.measure is Measure.RATE:
+        figures = [rate / period for rate in figures]
+    _check_range(series, bands, figures, every)
+    if series.measure is not Measure.RATE and period != 1:
+        series, figures = _from_period(series, bands, figures, period)
     return bands[0].first, _single_years(series, bands, figures, beside)
+
+
+def _from_period(
+    series: Series, bands: Sequence[Band], risks: list[float], period: float
+) -> tuple[Series, list[float]]:
+    """Probabilities for a month or five years, as yearly ones or as those of whole bands."""
+    if period == max(band.width for band in bands):
+        return evolve(series, measure=Measure.QX), risks
+    _check_meaning(series, banded=False, beside=())
+    return evolve(series, measure=Measure.YEARLY), [
+        -math.expm1(-_hazard(q) / period) for q in risks
+    ]
 
 
 def _bands_with_figures(series: Series) -> list[Band]:
     bands = series.bands()
     for index, band in enumerate(bands):
-        cell = series.grid.sheet.cell(band.row, series.column)
+        cell = series.cell(band)
         if index and band.first >= _VERY_OLD and text_of(cell).lower() in _NO_FIGURE:
             series.note(f"ended the table before age {band.first}, which has no figure.")
             return bands[:index]
@@ -62,15 +82,23 @@ def _from_survivors(
     return bands[: len(risks)], risks
 
 
-def _check_range(series: Series, bands: Sequence[Band], figures: Sequence[float]) -> None:
+def _check_range(
+    series: Series, bands: Sequence[Band], figures: Sequence[float], every: Sequence[Series]
+) -> None:
     for band, figure in zip(bands, figures, strict=True):
         is_rate = series.measure is Measure.RATE
         if figure > (_HIGHEST_RATE if is_rate and band.first >= _VERY_OLD else 1):
             kind = "death rate" if is_rate else "probability"
+            # Only named columns are read, so the advice names those of every sex.
+            options = dict.fromkeys(
+                option(f"{each.role} per 1000", each.name)
+                for each in every
+                if each.measure is series.measure and each.named == series.named
+            )
             raise series.error(
-                f"{figure * series.per:g} is too high for a {kind} at age {band.first}. If the "
-                "figures are per 1,000 or per cent, say so in the heading, or give "
-                f"--column '{'mx' if is_rate else 'qx'} per 1000={series.heading}'.",
+                f"{text_of(series.cell(band))} is too high for a {kind} at age {band.first}. "
+                "If the figures are per 1,000 or per cent, say so in the heading, or give "
+                f"{' '.join(options)}.",
                 band,
             )
 
@@ -119,7 +147,8 @@ _ADVICE = (
 def _has_life_table_columns(series: Series, beside: Sequence[Series]) -> bool:
     """Whether this is a full life table, where a probability is always for the whole band."""
     full = (Measure.SURVIVORS, Measure.EXPECTANCY)
-    return series.named or any(each.measure in full for each in beside)
+    is_named = series.named and series.measure is Measure.QX
+    return is_named or any(each.measure in full for each in beside)
 
 
 def _check_within_band(series: Series, bands: Sequence[Band], risks: Sequence[float]) -> None:
@@ -141,8 +170,10 @@ def _open_rate(last: Band, beside: Sequence[Series]) -> float | None:
     for measure in (Measure.EXPECTANCY, Measure.RATE):
         for other in (each for each in beside if each.measure is measure):
             same = [band for band in other.bands() if band.first == last.first]
-            if same and (figure := other.numbers(same)[0]):
-                return 1 / figure if measure is Measure.EXPECTANCY else figure / other.per
+            if same and other.numbers(same)[0]:
+                if measure is Measure.EXPECTANCY:
+                    return 1 / other.years(same[0])
+                return other.numbers(same, other.risk_unit)[0] / (other.risk_unit.period or 1)
     return None
 
 

@@ -1,32 +1,42 @@
 """Cut a file into series: one measure by age, for one sex and one year."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
 from typing import TypeVar
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from microsim.model.errors import InputError
 
-from ..table import Sheet, key, quote
-from ..table.columns import matching
-from ..table.header import header_row, no_table
+from ..table import Cell, Percent, key, quote
+from ..table.cells import is_missing, text_of, without_unit
+from ..table.numbers import is_number
 from ..table.sheet import note
-from . import labels
-from .ages import Band, read_bands
-from .grid import Grid, check_named_columns, find_grid, names_for
+from ..table.units import Unit
+from . import heading_units, labels
+from .ages import Band, band_label, read_bands
+from .grid import Grid
+from .groups import Group, figure_roles, first, groups_of, how_to_tell_apart, key_columns
 from .labels import Measure
 
 T = TypeVar("T")
 
-_KEY_ROLES = {"age": labels.AGE, "sex": labels.SEX, "year": labels.YEAR, "measure": labels.MEASURE}
 _ABOUT_THE_TABLE = re.compile(r"life.?table|mortality|sterbetafel|population", re.IGNORECASE)
+_EVENTS = re.compile(r"death|dying|died|birth|migra", re.IGNORECASE)
+_ROLES = {
+    Measure.YEARLY: "yearly_qx", Measure.RISK: "risk", Measure.RATE: "mx",
+    Measure.SURVIVORS: "lx", Measure.COUNT: "count",
+}  # fmt: skip
 
 
 @frozen(kw_only=True, eq=False)
 class Series:
-    """One column's figures for one sex and year. `named` says that the user pointed at it."""
+    """One column's figures for one sex and year.
+
+    `roles` are what the user called it, and `indicator` is its cell in a column of measures.
+    Where the ages go on in further blocks, `shifts` has each one's distance in columns.
+    """
 
     grid: Grid
     column: int
@@ -34,27 +44,96 @@ class Series:
     year: str | None
     sex: str | None
     measure: Measure
-    per: int
-    named: bool
+    roles: Sequence[str]
+    indicator: str | None
+    shifts: Sequence[int] = (0,)
 
     @property
     def heading(self) -> str:
         return self.grid.heading(self.column)
 
-    def bands(self, *, gaps: bool = False) -> list[Band]:
-        """The ages of the rows, from the nearest age column on the left."""
-        columns = self.grid.age_columns
-        column = max((each for each in columns if each < self.column), default=columns[0])
-        return read_bands(self.grid.sheet, self.rows, column, self.grid.heading(column), gaps=gaps)
+    @property
+    def name(self) -> str:
+        """What --column can call it."""
+        own = self.grid.headings(self.column)
+        stating = (text for text in own if labels.measure_of([text]) not in labels.VAGUE)
+        text = first(text for text in stating if not labels.is_unit_word(text))
+        return self.indicator or text or self.grid.name(self.column)
 
-    def numbers(self, bands: Sequence[Band], *, whole: bool = False) -> list[float]:
-        """The figures of these bands, as written. A negative one is refused."""
-        rows = [band.row for band in bands]
-        numbers = self.grid.sheet.numbers(rows, self.column, self.heading, whole=whole)
-        for band, number in zip(bands, numbers, strict=True):
+    @property
+    def named(self) -> bool:
+        """Whether the user pointed at it."""
+        return bool(self.roles)
+
+    @property
+    def role(self) -> str:
+        """The role for --column that keeps its measure."""
+        return _ROLES.get(self.measure, "qx")
+
+    @property
+    def texts(self) -> list[str]:
+        """What says what the figures are, the most telling first."""
+        own = reversed(self.grid.headings(self.column))
+        return [*self.roles, *filter(None, [self.indicator]), *own]
+
+    @property
+    def over(self) -> list[str]:
+        """The titles over it, nearest first, and the sheet's name."""
+        grid = self.grid
+        return [*grid.spanning(self.column), *grid.over(self.column), grid.sheet.name or ""]
+
+    @cached_property
+    def age_column(self) -> int:
+        """The nearest on the left."""
+        columns = self.grid.age_columns
+        return max((each for each in columns if each < self.column), default=columns[0])
+
+    @cached_property
+    def risk_unit(self) -> Unit:
+        """The base and the period of its risks or rates."""
+        titles = _describing(self.over, self.measure)
+        return self._read(partial(heading_units.mortality_unit, self._units(), titles))
+
+    def count_unit(self) -> Unit:
+        """The scale of its head counts."""
+        return Unit(self._read(partial(heading_units.count_scale, self._units(), self.over)))
+
+    def years(self, band: Band) -> float:
+        """A band's life expectancy in years."""
+        own = self.grid.headings(self.column)
+        return self.numbers([band])[0] * self._read(partial(heading_units.years_in, own))
+
+    def cell(self, band: Band) -> Cell:
+        """A band's figure, unchecked."""
+        return self.grid.sheet.cell(band.row, self.column + band.shift)
+
+    def bands(self, *, gaps: bool = False) -> list[Band]:
+        """The ages of the rows, youngest first."""
+        grid, column = self.grid, self.age_column
+        heading = grid.heading(column)
+        if self._read(partial(heading_units.years_in, grid.headings(column)), heading) != 1:
+            problem = (
+                "the ages are not in years. Give a row for each year of age, or band of years."
+            )
+            raise grid.sheet.error(problem, None, heading)
+        advice = partial(how_to_tell_apart, grid, self.rows)
+        return read_bands(grid.sheet, self._places(), column, heading, gaps=gaps, advice=advice)
+
+    def numbers(
+        self, bands: Sequence[Band], unit: Unit | None = None, *, whole: bool = False
+    ) -> list[float]:
+        """The figures of these bands, times the scale of `unit`. A negative one is refused."""
+        read: dict[Band, float] = {}
+        for shift in self.shifts:
+            block = [band for band in bands if band.shift == shift]
+            rows, column = [band.row for band in block], self.column + shift
+            numbers = self.grid.sheet.numbers(rows, column, self.heading, whole=whole)
+            read |= dict(zip(block, numbers, strict=True))
+        for band, number in read.items():
             if number < 0:
                 raise self.error(f"{number:g} is negative, which {self.measure} cannot be.", band)
-        return numbers
+        scale = (unit or Unit()).apply
+        return [float(n) if isinstance(n := read[band], Percent) else scale(n) for band in bands]
 
     def error(self, message: str, band: Band | None = None) -> InputError:
         """An error that names this column and, if given, a band's row."""
@@ -65,102 +144,152 @@ class Series:
         sex = f" ({self.sex})" if self.sex and not labels.sex_in_heading(self.heading) else ""
         note(f"{self.grid.sheet.place}, column {quote(self.heading)}{sex}: {message}")
 
+    def _read(self, unit: Callable[[], T], heading: str | None = None) -> T:
+        try:
+            return unit()
+        except InputError as error:
+            raise self.grid.sheet.error(str(error), None, heading or self.heading) from None
 
-def read_series(sheets: Sequence[Sheet], wanted: Sequence[Measure], roles: str) -> list[Series]:
-    """The series of the year asked for, or of the latest. `roles` is advice for --column."""
-    grids = [grid for sheet in sheets if (grid := find_grid(sheet))]
-    if not grids:
-        raise _no_grid(sheets)
-    _check_roles(sheets[0], wanted, roles)
-    check_named_columns(grids)
-    every = [series for grid in grids for series in _series_of(grid)]
-    usable = [series for series in every if series.measure in wanted]
-    if not usable:
-        headings = ", ".join(dict.fromkeys(quote(series.heading) for series in every)) or "none"
-        raise grids[0].sheet.error(
-            f"no column beside age is known to hold {wanted[0]}; there are: {headings}. "
-            f"Say which does with {roles}."
-        )
-    year = _pick_year(sheets[0], {series.year for series in usable})
-    used = dict.fromkeys(series.grid for series in usable if series.year == year)
-    for grid in used:
-        grid.note_skipped()
-    if len(grids) < len(sheets):
-        others = [s.name or "" for s in sheets if all(s is not grid.sheet for grid in grids)]
-        note(f"{sheets[0].file}: found no figures by age on {', '.join(map(quote, others))}.")
-    return [series for series in every if series.year == year and series.grid in used]
+    def _units(self) -> list[str]:
+        """Its texts, and its cells in any columns of units."""
+        grid, found = self.grid, self.texts
+        for column in {each for name in labels.UNIT for each in grid.named(name)}:
+            units = sorted(set(map(text_of, grid.sheet.column(self.rows, column))))
+            if len(units) > 1:
+                raise self.error(f"its rows are in different units: {', '.join(units)}. Use one.")
+            found.append(f"({'%' if units[0] == 'PC' else units[0]})")
+        return found
 
-
-def best_of(series: Sequence[Series], measures: Sequence[Measure], role: str) -> Series | None:
-    """The series that the user named, or else that of the first measure there is."""
-    usable = [each for each in series if each.measure in measures]
-    usable = [each for each in usable if each.named] or usable
-    best = min((measures.index(each.measure) for each in usable), default=0)
-    found = [each for each in usable if each.measure is measures[best]]
-    if len(found) > 1:
-        one, other = found[:2]
-        where, option = f"column {quote(other.heading)}", f"--column {role}=NAME"
-        if one.grid is not other.grid:
-            where, option = f"sheet {quote(other.grid.sheet.name or '')}", "--sheet"
-        raise one.error(
-            f"{where} also holds {one.measure} for {one.sex or 'no stated sex'}. "
-            f"Head each with its sex or year, or pick one with {option}."
-        )
-    return found[0] if found else None
+    def _places(self) -> list[tuple[int, int]]:
+        """Each row and shift, less a short block's empty rows and other years' last bands."""
+        cell, ages = self.grid.sheet.cell, self.age_column
+        places = [(row, shift) for shift in self.shifts for row in self.rows]
+        if len(self.grid.age_columns) > 1:
+            places = [
+                (r, s)
+                for r, s in places
+                if (cell(r, ages + s), cell(r, self.column + s)) != ("", "")
+            ] or places
+        label = {(r, s): each for r, s in places if (each := band_label(cell(r, ages + s)))}
+        empty = {(r, s) for r, s in label if _has_no_figure(cell(r, self.column + s))}
+        given = [each for place, each in label.items() if place not in empty]
+        if not (empty and given):
+            return places
+        last = max(given, key=lambda each: each.first)
+        oldest = max(last.first + 1, *(each.first for each in label.values()))
+        unused = {
+            place
+            for place in empty
+            if (label[place].last is None and label[place].first < oldest)
+            or (last.last is None and label[place].first >= last.first)
+        }
+        return [place for place in places if place not in unused]
 
 
-def _no_grid(sheets: Sequence[Sheet]) -> InputError:
-    needed = {"age": names_for(sheets[0], "age", labels.AGE)}
-    for sheet in sheets:
-        if (row := header_row(sheet, needed)) is not None:
-            return sheet.error("there are no rows with an age and a figure under the header.", row)
-    return no_table(sheets, needed)
+def series_of(grid: Grid) -> list[Series]:
+    """Every series of a block of figures."""
+    joined: list[Series] = []
+    for series in _by_column(grid):
+        earlier = (i for i, each in enumerate(joined) if _goes_on_in(each, series))
+        if len(grid.age_columns) > 1 and (index := next(earlier, None)) is not None:
+            shifts = (*joined[index].shifts, series.column - joined[index].column)
+            joined[index] = evolve(joined[index], shifts=shifts)
+        else:
+            joined.append(series)
+    return joined
 
 
-def _check_roles(sheet: Sheet, wanted: Sequence[Measure], roles: str) -> None:
-    for role, name in sheet.layout.columns:
-        if key(role) not in _KEY_ROLES and labels.measure_in(role) not in wanted:
-            raise InputError(
-                f"--column {role}={name}: there is no role {quote(role)}. "
-                f"Name a column as age, sex or year, or with {roles}."
-            )
+def without_remarks(series: Series) -> Series:
+    """The series with its measure read past what is in brackets: "Women (2021 census)"."""
+    if series.measure is not Measure.OTHER or _EVENTS.search(" ".join(series.texts)):
+        return series
+    bare = [without_unit(text) for text in series.texts]
+    if any(labels.is_another_figure(text) or labels.has_symbol(text) for text in series.texts):
+        return series
+    return evolve(series, measure=_measure(bare, series.over))
 
 
-def _series_of(grid: Grid) -> Iterator[Series]:
-    keys = {role: grid.column(role, names) for role, names in _KEY_ROLES.items() if role != "age"}
-    groups = _groups(grid, keys)
-    for column in range(grid.width):
-        own = grid.headings(column)
-        if not own or column in grid.age_columns or column in keys.values():
-            continue
-        roles = [role for role, name in grid.sheet.layout.columns if matching(own, [name])]
-        over = [*grid.over(column), grid.sheet.name or ""]
-        for (sex, year, indicator), rows in groups.items():
-            texts = [*roles, *filter(None, [indicator]), *reversed(own)]
-            measure = _measure(roles or texts, over)
-            yield Series(
-                grid=grid,
-                column=column,
-                rows=rows,
-                sex=_first(map(labels.sex_in_heading, [*roles, *own]), [sex])
-                or _first(map(labels.sex_in_title, over)),
-                year=_first(map(labels.year_in, own), [year]) or _year_over(over),
-                measure=measure,
-                per=_first(map(labels.per_in, [*texts, *_describing(over, measure)])) or 1,
-                named=bool(roles),
-            )
+def _by_column(grid: Grid) -> Iterator[Series]:
+    keys = key_columns(grid)
+    groups, given = groups_of(grid, keys), figure_roles(grid)
+    named = [(role, grid.named(name)) for role, name in given]
+    columns = [
+        column
+        for column in range(grid.width)
+        if column not in (*grid.age_columns, *keys.values())
+        and (grid.headings(column) or any(column in each for _, each in named))
+    ]
+    if "measure" in keys:
+        # The measure is that of the values, not of the codes and flags beside them.
+        columns = [
+            column
+            for column in columns
+            if labels.measure_of(grid.headings(column)) is not Measure.OTHER
+            or any(column in each for _, each in named)
+        ] or [c for c in columns if any(map(is_number, grid.sheet.column(list(grid.sections), c)))]
+    for column in columns:
+        by_heading = [role for role, each in named if column in each]
+        for group, rows in groups.items():
+            by_label = [
+                r for r, name in given if group.indicator and key(name) == key(group.indicator)
+            ]
+            yield _series(grid, column, rows, group, [*by_label, *by_heading])
+
+
+def _series(
+    grid: Grid, column: int, rows: Sequence[int], group: Group, roles: Sequence[str]
+) -> Series:
+    series = Series(
+        grid=grid,
+        column=column,
+        rows=rows,
+        measure=Measure.UNSTATED,
+        roles=roles,
+        **group._asdict(),
+    )
+    own, over = grid.headings(column), series.over
+    sex = first(map(labels.sex_in_heading, [*roles, *own]))
+    # "Total" over the values of a long table does not mean both sexes.
+    sex = group.sex if sex in (None, "both") and group.sex else sex
+    return evolve(
+        series,
+        sex=sex or first(map(labels.sex_in_title, over)),
+        year=first(map(labels.year_in, own), [group.year]) or _year_over(over),
+        measure=_measure(roles or series.texts, over),
+    )
+
+
+def _goes_on_in(one: Series, other: Series) -> bool:
+    """Whether the other is the same column of a later block, which starts at a later age."""
+    if one.age_column - one.column != other.age_column - other.column:
+        return False
+    if one.grid.headings(one.column) != other.grid.headings(other.column):
+        return False
+    # Naming the first block's column by its number names the whole series.
+    sex = other.sex if other.named or not one.named else other.sex or one.sex
+    if (one.sex, one.year, one.indicator) != (sex, other.year, other.indicator):
+        return False
+    before, after = (
+        [
+            label.first
+            for cell in each.grid.sheet.column(each.rows, each.age_column + each.shifts[-1])
+            if (label := band_label(cell))
+        ]
+        for each in (one, other)
+    )
+    return bool(before and after) and max(before) < min(after)
+
+
+def _has_no_figure(cell: Cell) -> bool:
+    return cell == "" or is_missing(cell)
 
 
 def _measure(texts: Sequence[str], over: Sequence[str]) -> Measure:
-    found = [labels.measure_in(text) for text in texts]
-    vague = (Measure.OTHER, Measure.UNSTATED)
-    if stated := _first(each for each in found if each not in vague):
-        return _first(each for each in (Measure.YEARLY, Measure.QX) if each in found) or stated
-    if Measure.OTHER in found:
-        return Measure.OTHER
+    if (measure := labels.measure_of(texts)) is not Measure.UNSTATED:
+        return measure
     # "Population" in a title says little: life tables are of populations too.
     titled = (labels.measure_in(text) for text in over)
-    return _first(m for m in titled if m not in (*vague, Measure.COUNT)) or Measure.UNSTATED
+    return first(m for m in titled if m not in (*labels.VAGUE, Measure.COUNT)) or measure
 
 
 def _describing(titles: Sequence[str], measure: Measure) -> list[str]:
@@ -172,67 +301,4 @@ def _describing(titles: Sequence[str], measure: Measure) -> list[str]:
 
 def _year_over(over: Sequence[str]) -> str | None:
     titles = (text for text in over if _ABOUT_THE_TABLE.search(text))
-    return _first(map(labels.year_label, over), map(labels.year_in, [over[-1], *titles]))
-
-
-def _groups(
-    grid: Grid, keys: dict[str, int | None]
-) -> dict[tuple[str | None, str | None, str | None], list[int]]:
-    """The rows of data by sex, year and indicator, from their own cells or their section's line."""
-    rows, sheet = list(grid.sections), grid.sheet
-    texts = {
-        role: sheet.texts(rows, column, grid.heading(column), blank=False)
-        for role, column in keys.items()
-        if column is not None
-    }
-    read = {}
-    for role, meaning, right in (
-        ("sex", labels.sex_label, "female, male or both"),
-        ("year", labels.year_label, "a year such as 2015, or a period such as 2022-2024"),
-    ):
-        if role in texts:
-            known = {text: meaning(text) for text in dict.fromkeys(texts[role])}
-            if bad := _first(text for text, value in known.items() if value is None):
-                row, heading = rows[texts[role].index(bad)], grid.heading(keys[role] or 0)
-                raise sheet.error(f"{quote(bad)} is not a {role}. Write {right}.", row, heading)
-            read[role] = [known[text] for text in texts[role]]
-        else:
-            in_line = labels.sex_in_title if role == "sex" else labels.year_in
-            lines = {each: _first(map(in_line, each)) for each in set(grid.sections.values())}
-            read[role] = [lines[grid.sections[row]] for row in rows]
-    indicators: Sequence[str | None] = texts.get("measure") or [None] * len(rows)
-    groups = defaultdict(list)
-    for row, sex, year, indicator in zip(rows, read["sex"], read["year"], indicators, strict=True):
-        groups[sex, year, indicator].append(row)
-    return dict(groups)
-
-
-def _pick_year(sheet: Sheet, found: set[str | None]) -> str | None:
-    years = sorted(filter(None, found), key=lambda year: labels.years_of(year)[-1])
-    listing = ", ".join(years) if len(years) < 6 else f"{years[0]} to {years[-1]}"
-    asked = sheet.layout.year
-    if asked is None:
-        if len(found) > 1:
-            note(
-                f"{sheet.file} holds {listing}; took the latest, {years[-1]}. --year picks another."
-            )
-        return years[-1] if years else None
-    if not years:
-        raise InputError(f"{sheet.file} names no year. Leave out --year.")
-    span = labels.years_of(asked) if labels.year_label(asked) else range(0)
-    if same := [year for year in years if labels.years_of(year) == span]:
-        return same[0]
-    around = [year for year in years if len(span) == 1 and span[0] in labels.years_of(year)]
-    if not around:
-        raise InputError(f"{sheet.file} has no figures for {quote(asked)}. It holds {listing}.")
-
-    def off_centre(year: str) -> int:
-        return abs(labels.years_of(year)[0] + labels.years_of(year)[-1] - 2 * span[0])
-
-    period = min(around, key=off_centre)
-    note(f"{sheet.file}: took {period}, the period most nearly centred on {asked}.")
-    return period
-
-
-def _first(*choices: Iterable[T | None]) -> T | None:
-    return next((each for options in choices for each in options if each), None)
+    return first(map(labels.year_label, over), map(labels.year_in, [over[-1], *titles]))
