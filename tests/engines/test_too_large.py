@@ -28,6 +28,12 @@ def conditions(count, *, rate=lambda person: 0.01, years=80):
     return Conditions(), calls
 
 
+def fall(person):
+    person.timer = 0
+    if person.chance("is hurt", 0.5):
+        person.schedule("heals", after=2, then=ms.becomes(timer=None))
+
+
 def tables_of(model):
     blueprint = Blueprint(model)
     (tables,) = derive(blueprint, blueprint.strategies(None)).values()
@@ -59,6 +65,15 @@ def test_code_that_reads_the_age_is_not_called_up_to_the_limit(monkeypatch):
         conditions(8, rate=lambda person: 0.0)[0],
         conditions(8, rate=lambda person: ms.ByAge({0: 0.0}))[0],
         conditions(8, years=2)[0],
+        *(
+            Toy(
+                cycle=cycle,
+                risks=lambda p: [
+                    ms.Event("fall", rate=0.1 + 0.01 * p.age * bool(p.timer), then=fall),
+                ],
+            )
+            for cycle in (1.0, None)
+        ),
         ms.load_model("sick-sicker"),
         ms.load_model("thrombectomy"),
     ],

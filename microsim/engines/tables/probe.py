@@ -56,6 +56,7 @@ class Probe:
         self.has_faults = False
         self._known: dict[Hashable, dict[tuple[int, ...], tuple[Any, dict[Any, Any]]]] = {}
         self._questions = 0
+        self.most_calls = MOST_CALLS * timeline.blueprint.patience
         self.timed: list[TimedQuestion] = []
 
     def recall(self, question: Hashable, state: State, work: Callable[[], R]) -> R:
@@ -110,7 +111,7 @@ class Probe:
         if clocks or (self.stand_in.read_age and self.timeline.continuous):
             compared = in_full or fingerprint
             self.timed.append(TimedQuestion(asker, call, compared, answers, clocks, occasion))
-        if self.stand_in.calls > MOST_CALLS * self.timeline.blueprint.patience:
+        if self.stand_in.calls > self.most_calls:
             raise TooLargeError(
                 f"Tabling the model takes over {MOST_CALLS:,} calls, because code that reads the "
                 "age also reads many states. Give events a LifeTable, a ByAge or a wait instead "

@@ -6,7 +6,9 @@ model that can be tabled.
 """
 
 import heapq
+import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,14 +16,14 @@ import numpy as np
 from ...model.errors import InputError, TooLargeError
 from ...model.events import Event
 from ...model.strategy import Strategy
-from ..timeline import Timeline
+from ..timeline import Timeline, snap
 from .probe import ANY_STEP, Answers, Probe
 from .responses import Response
 from .risks import Risk, RiskReader, Risks
 from .search import Moment, Search
 from .series import ONE, Series
 from .space import Space
-from .stand_in import Occasion, State
+from .stand_in import TIMERS, Occasion, State
 from .tables import DEAD, Row
 
 T = TypeVar("T")
@@ -59,7 +61,7 @@ class _Sampler(Probe):
         self._questions += 1
         place = self._questions * _SCATTER % 2**32 * len(steps) >> 32
         one, before = steps[place : place + 1], self.stand_in.calls
-        answers = super().ask(asker, call, one, fingerprint, by_age=by_age, occasion=occasion)
+        answers = super().ask(asker, call, one, id, by_age=by_age, occasion=occasion)
         self.timed.clear()
         if self.stand_in.read_age and self.counts_steps:
             self.stand_in.calls = max(self.stand_in.calls, before + len(steps))
@@ -73,7 +75,10 @@ class _Sampler(Probe):
 
 
 class _Scout(Search):
-    """Takes states in no order, since neighbouring ones mostly lead to the same others."""
+    """Goes on from where it found most new states, but otherwise in no order.
+
+    Neighbouring states mostly lead to the same others.
+    """
 
     probe: _Sampler
 
@@ -82,17 +87,52 @@ class _Scout(Search):
         self.reader = RiskReader(self.probe)
         self.space = Space(self.timeline, self.probe.stand_in.names, self.windows)
         self._earliest: dict[int, Moment] = {DEAD: (0.0, 0)}
-        self._waiting: list[tuple[int, int]] = []
+        self._horizon = snap(self.timeline.horizon)
+        self._new: list[int] = []
         self._kept: dict[Any, Risk] = {}
         self._by_age: set[Risk] = set()
         self._enter()
-        while self._waiting:
-            number = heapq.heappop(self._waiting)[1]
+        waiting: list[tuple[int, int, int]] = []
+        self._counter, self._counted, done = _Sampler(self.timeline), 1, 0
+        while waiting or self._new:
+            found = len(self._new)
+            for number in self._new:  # the list grows as it is read
+                heapq.heappush(waiting, (-found, number * _SCATTER % 2**32, number))
+                self._let_time_pass(number)
+            self._new.clear()
+            number, done = heapq.heappop(waiting)[-1], done + 1
             self._row(self.space.states[number], self._earliest[number])
+            expected = self.probe.stand_in.calls / done * len(self.space.states)
+            if self._by_age and expected > self.probe.most_calls:
+                self._count_calls()
+
+    def _has_events(self, number: int) -> bool:
+        """Whether the full search is sure to go on to the state's events."""
+        moment = self._earliest.get(number, (math.inf, 0))
+        return moment[0] < self._horizon and not self.space.states[number][TIMERS]
+
+    def _let_time_pass(self, number: int) -> None:
+        """Clocks lead to further states with no call of the model's code."""
+        if self.space.clocks and self._has_events(number):
+            state, moment = self.space.states[number], self._earliest[number]
+            if self.timeline.continuous:
+                self._add_advances(Row(), state, (moment[0], math.inf))
+            else:
+                self._reach(self.space.number(self.space.ticked(state)), self._next_cycle(moment))
+
+    def _count_calls(self) -> None:
+        """The states found may be enough to pass the limit, so ask them without going on."""
+        counter, events = self._counter, self.timeline.blueprint.events
+        for number in filter(self._has_events, range(self._counted, len(self.space.states))):
+            state = self.space.states[number]
+            call = partial(counter.stand_in.describe, events, state)
+            ask = partial(counter.ask, "events()", call, self.reader.steps, id)
+            counter.recall("events", state, lambda: bool(ask()))  # noqa: B023
+        self._counted = len(self.space.states)
 
     def _reach(self, number: int, moment: Moment) -> int:
         if number not in self._earliest:
-            heapq.heappush(self._waiting, (number * _SCATTER % 2**32, number))
+            self._new.append(number)
             self._earliest[number] = moment
         elif moment < self._earliest[number]:
             self._earliest[number] = moment

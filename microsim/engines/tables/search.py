@@ -21,7 +21,7 @@ from .tables import DEAD, Jump, Row, Tables
 
 # The earliest that a state can be reached: a time, and the order of the next visit at that time.
 Moment = tuple[float, float]
-LONG_SEARCH = 40_000  # events read from model code: some tenths of a second
+LONG_SEARCH = 25_000  # events read from model code: some tenths of a second
 
 
 class Search:
@@ -83,7 +83,9 @@ class Search:
             if number not in self.rows:
                 calls = self.probe.stand_in.calls
                 row = self.rows[number] = self._row(self.space.states[number], moment)
-                self._work += (self.probe.stand_in.calls - calls + 1) * (len(row.events) + 1)
+                if calls := self.probe.stand_in.calls - calls:
+                    calls += 8  # putting the answers in a row is as much work as so many calls
+                self._work += (calls + 1) * (len(row.events) + 1)
                 if self._if_long and self._work > LONG_SEARCH:
                     self._if_long()
                     self._if_long = None
@@ -159,11 +161,15 @@ class Search:
             later = (moment[0], math.inf)
             self._add_advances(row, state, later)
         else:
-            later = (snap((round(moment[0] / timeline.length) + 1) * timeline.length), 0)
+            later = self._next_cycle(moment)
             state = self.space.ticked(state)
             row.stay = self._reach(self.space.number(state), later)
         self._add_events(row, row.risks, state, later)
         return row
+
+    def _next_cycle(self, moment: Moment) -> Moment:
+        length = self.timeline.length
+        return snap((round(moment[0] / length) + 1) * length), 0
 
     def _add_events(self, row: Row, risks: Risks, state: State, later: Moment) -> None:
         row.events = [
