@@ -107,6 +107,7 @@ def test_a_life_expectancy_in_months_closes_the_open_band_as_in_years(risks):
     ("header", "message"),
     [
         ("age (months),qx", "column 'age (months)': the ages are not in years"),
+        ("Age in months,Risk\nx,qx", "the ages are not in years"),
         ("age,qx (per cycle)", "no unit that a risk or a rate of dying can have"),
         ("age,qx (thousands)", "no unit that a risk or a rate of dying can have"),
         ("age,mx (per fortnight)", "looks like a unit"),

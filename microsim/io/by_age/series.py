@@ -23,6 +23,7 @@ from .labels import Measure
 T = TypeVar("T")
 
 _ABOUT_THE_TABLE = re.compile(r"life.?table|mortality|sterbetafel|population", re.IGNORECASE)
+_AGE_IN = re.compile(r"(?:exact )?age (?:in |[(\[])", re.IGNORECASE)
 _EVENTS = re.compile(r"death|dying|died|birth|migra", re.IGNORECASE)
 _ROLES = {
     Measure.YEARLY: "yearly_qx", Measure.RISK: "risk", Measure.RATE: "mx",
@@ -111,7 +112,10 @@ class Series:
         """The ages of the rows, youngest first."""
         grid, column = self.grid, self.age_column
         heading = grid.heading(column)
-        if self._read(partial(heading_units.years_in, grid.headings(column)), heading) != 1:
+        # "Age in months" may stand over "x".
+        above = [text_of(grid.sheet.cell(row, column)) for row in grid.titles[-1:]]
+        texts = [*filter(_AGE_IN.match, above), *grid.headings(column)]
+        if self._read(partial(heading_units.years_in, texts), heading) != 1:
             problem = (
                 "the ages are not in years. Give a row for each year of age, or band of years."
             )
