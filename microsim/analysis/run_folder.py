@@ -143,7 +143,7 @@ class RunFolder:
         reason = next(_differences(theirs, ours, is_reworded, bool(is_same)), None)
         if is_same is None and not is_reworded:
             for name in changed_inputs(theirs.get("inputs", {}), ours["inputs"])[:1]:
-                reason = reason or f"'{name}', which the model uses, has changed"
+                reason = reason or f"'{name.lstrip('_')}', which the model uses, has changed"
         change = "its exact answer differs, so a table or file that the model uses has changed"
         return reason, change if is_same is False else None
 
