@@ -37,6 +37,8 @@ def read_matrix(
     )
     if label := next(worded, None):
         headings.remove(label)
+    for heading in (each for each in headings if table.unit(each).scale != 1):
+        raise table.error("give a matrix in the model's own units, with no scale.", None, heading)
     columns = [parameter_name(table, heading, names, None) for heading in headings]
     if len(table) != len(columns):
         raise table.error(

@@ -117,7 +117,8 @@ def _is_one_wide_row(sheets: Sequence[Sheet]) -> bool:
     if len(sheets) > 1 or top is None or sheets[0].layout.columns:
         return False
     rows = sheets[0].rows
-    is_long = any(matching(rows[top], [r, *others]) for r, others in _PARAMETER_COLUMNS.items())
+    headings = [name for role, others in _PARAMETER_COLUMNS.items() for name in (role, *others)]
+    is_long = any(matching(row, headings) for row in rows[: top + 1])
     return not is_long and sum(bool(filled(row)) for row in rows[top + 1 :]) == 1
 
 

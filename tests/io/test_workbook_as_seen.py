@@ -268,3 +268,10 @@ def test_an_open_document_workbook_is_read_with_its_formulas(tmp_path, template)
     assert figures(model.with_values(cost_test=10)) == pytest.approx(
         figures(template.with_values(cost_test=10))
     )
+
+
+def test_a_listed_persons_misspelt_state_is_refused_with_its_row(template, tmp_path):
+    (tmp_path / "people.csv").write_text("age,sex,state\n55,F,WELL\n60,M,hiden\n")
+    people = ms.read_population(tmp_path / "people.csv", life_table=template.life_table)
+    with pytest.raises(ms.InputError, match=r"people.csv, row 3.*Did you mean 'hidden'"):
+        figures(template.with_values(population=people, start_age=None))

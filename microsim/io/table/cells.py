@@ -10,6 +10,7 @@ Cell = str | float
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _WORD = re.compile(r"[^\W_]+")
 _MISSING = re.compile(r"n/?a|nan|null|[+-]?inf(?:inity)?|[-–.:?]+|#[\w/]+[!?]|#n/a", re.IGNORECASE)
+_WIDE = str.maketrans("（）［］％", "()[]%")  # as East Asian keyboards type them
 _LONGEST_QUOTE = 60
 
 
@@ -32,7 +33,7 @@ class Unreadable(str):
 def text_of(cell: Cell) -> str:
     """The cell as text on one line, with accents in their composed form."""
     if isinstance(cell, str):
-        return " ".join(unicodedata.normalize("NFC", cell).split())
+        return " ".join(unicodedata.normalize("NFC", cell).translate(_WIDE).split())
     return f"{cell:.15g}"
 
 

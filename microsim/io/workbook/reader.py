@@ -8,6 +8,7 @@ from typing import Any
 
 import attrs
 
+from ...engines.entrants import CHOICES
 from ...model.errors import InputError
 from ...model.model import AnyModel, Model
 from ...model.person import Person, clock
@@ -62,7 +63,7 @@ def read_workbook(path: Path, layout: Layout | None = None) -> AnyModel:
             )
     flags = {key: name for key, name in by_lower_case.items() if key in anywhere}
     timed = {state for state, names in used.items() if TIME_IN_STATE in names}
-    person = _person_type(flags, timed, longest)
+    person = _person_type(states, flags, timed, longest)
     model_type = _model_type(path, person, fields, attrs.evolve(definition, flags=flags))
     settings["usual_strategies"] = inputs.read_strategies(book, programmes)
     model: AnyModel = model_type(**settings)
@@ -103,8 +104,12 @@ def _needs(names: Iterable[str], derived: Mapping[str, Formula]) -> set[str]:
     return set(found)
 
 
-def _person_type(flags: Iterable[str], timed: set[str], longest: float | None) -> type[Person]:
-    fields: dict[str, Any] = {"state": attrs.field(default="")}
+def _person_type(
+    states: Iterable[str], flags: Iterable[str], timed: set[str], longest: float | None
+) -> type[Person]:
+    fields: dict[str, Any] = {
+        "state": attrs.field(default="", metadata={CHOICES: ("state", tuple(states))})
+    }
     fields |= {flag(name): attrs.field(default=False) for name in flags}
     if timed:
         fields[TIME_IN_STATE] = clock(of="state", during=tuple(sorted(timed)), up_to=longest)
