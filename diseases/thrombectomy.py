@@ -22,11 +22,11 @@ from microsim import (
     Scenario,
     clock,
     death,
+    load_population,
     parameter,
     waits,
     year,
 )
-from populations import SWEDEN
 
 TABLE_8 = "Swedish thesis on the economics of screening, 2017, Table 8"
 HERMES = "Goyal et al., Lancet 2016 (the five trials, pooled), Figure 1"
@@ -60,7 +60,7 @@ class Thrombectomy(Model[Patient]):
     """Thrombectomy added to standard care for acute ischaemic stroke, in Sweden."""
 
     cycle = NINETY_DAYS
-    population = SWEDEN
+    population = load_population("sweden")
     start_age: float | None = 67.2
     female_share = 0.468
     currency = "$"

@@ -4,8 +4,17 @@ from collections.abc import Mapping
 
 from attrs import frozen
 
-from microsim import Beta, ByAge, Gamma, InputError, LogNormal, Model, Population, parameter
-from populations import SWEDEN
+from microsim import (
+    Beta,
+    ByAge,
+    Gamma,
+    InputError,
+    LogNormal,
+    Model,
+    Population,
+    load_population,
+    parameter,
+)
 
 from .patient import Patient
 
@@ -46,7 +55,7 @@ UTILITY = ByAge({50: 0.839, 60: 0.808, 70: 0.794, 80: 0.733})  # Table 6
 class Inputs(Model[Patient]):
     """Everything that can be set. Time is continuous."""
 
-    population: Population | None = SWEDEN
+    population: Population | None = load_population("sweden")
     start_age: float | None = 75
     currency = "€"
     wtp = 50_000

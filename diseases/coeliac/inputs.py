@@ -2,8 +2,7 @@
 
 from attrs import frozen
 
-from microsim import Beta, Gamma, LogNormal, Model, Uniform, parameter, year
-from populations import SWEDEN
+from microsim import Beta, Gamma, LogNormal, Model, Uniform, load_population, parameter, year
 
 from .child import Child
 from .tables import THESIS
@@ -18,7 +17,7 @@ NOT_NEGATIVE = (0, float("inf"))
 @frozen
 class Inputs(Model[Child]):
     cycle = 1 * year
-    population = SWEDEN
+    population = load_population("sweden")
     currency = "€"
     wtp = 50_000
     risk_traits = ("hla", "relative")

@@ -4,8 +4,17 @@ from collections.abc import Mapping
 
 from attrs import frozen
 
-from microsim import Beta, ByAge, Dirichlet, Gamma, LogNormal, Model, parameter, year
-from populations import SWEDEN
+from microsim import (
+    Beta,
+    ByAge,
+    Dirichlet,
+    Gamma,
+    LogNormal,
+    Model,
+    load_population,
+    parameter,
+    year,
+)
 
 from .person import Bowel, Patient
 
@@ -42,7 +51,7 @@ class Inputs(Model[Patient]):
 
     cycle = 1 * year
     start_age = 60
-    population = SWEDEN
+    population = load_population("sweden")
     currency = "€"
     wtp = 10_000
     usual_strategies = (

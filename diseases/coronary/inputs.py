@@ -4,8 +4,7 @@ import math
 
 from attrs import define, frozen
 
-from microsim import Beta, Gamma, Model, Normal, Person, parameter, year
-from populations import GERMANY
+from microsim import Beta, Gamma, Model, Normal, Person, load_population, parameter, year
 
 from .tables import PAPER
 
@@ -31,7 +30,7 @@ class Inputs(Model[Adult]):
     cycle = 1 * year
     start_age = 50
     female_share = 0.0
-    population = GERMANY
+    population = load_population("germany")
     currency = "€"
     wtp = 50_000
     risk_traits = ("high_risk",)

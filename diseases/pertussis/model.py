@@ -15,10 +15,10 @@ from microsim import (
     Programme,
     Scenario,
     death,
+    load_population,
     parameter,
     year,
 )
-from populations import NORWAY
 
 from .tables import THESIS, THESIS_LIFE_TABLE
 
@@ -54,7 +54,7 @@ class Pertussis(Model[Infant]):
     cycle = 1 * year
     start_age = 1  # the tree stands for the year before
     discount = 0.04
-    population = NORWAY
+    population = load_population("norway")
     currency = "NOK "
     wtp = 800_000
 

@@ -157,7 +157,8 @@ class _Digest:
         if package in ("microsim", "scipy"):
             self.releases.add(f"{package} {sys.modules[package].__version__}")
         if attrs.has(type(value)):
-            return [getattr(value, f.name, None) for f in attrs.fields(type(value)) if f.init]
+            fields = (f for f in attrs.fields(type(value)) if f.init and f.name != "_origin")
+            return [getattr(value, f.name, None) for f in fields]  # a path may be spelt anew
         slots = {name: getattr(value, name, None) for name in getattr(value, "__slots__", ())}
         named = slots | getattr(value, "__dict__", {})
         return [(name, part) for name, part in named.items() if name[0] != "_"]

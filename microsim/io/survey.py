@@ -23,6 +23,7 @@ _OPTIONAL = {
         *("sample size", "sample", "screened", "examined", "denominator", "total", "size"),
     ),
     "sex": labels.SEX,
+    "freq": ("frequency", "count"),  # of the people with the row's result, as R's table() gives it
 }
 _IS_CASE = dict.fromkeys(("yes", "y", "true", "positive", "pos", "case"), 1.0) | dict.fromkeys(
     ("no", "n", "false", "negative", "neg"), 0.0
@@ -45,9 +46,15 @@ def read_survey(path: FilePath, *, layout: Layout | None = None) -> Survey:
         if distinct < len(table):
             note(f"{table.sheet.place}: added together the rows that share an age group.")
     else:
-        n, cases = [1.0] * len(table), _results(table)
-        if table.others and distinct == len(table):
+        n = table.numbers("freq", whole=True) if "freq" in table.roles else [1.0] * len(table)
+        cases = [people * result for people, result in zip(n, _results(table), strict=True)]
+        if table.others and distinct == len(table) and "freq" not in table.roles:
             note(f"{table.sheet.place}: took each row as a person. If not, give --column n=NAME.")
+    if unused := [
+        *table.others,
+        *[table.heading(r) for r in ["freq"] if grouped and r in table.roles],
+    ]:
+        note(f"{table.sheet.place}: did not use {', '.join(map(quote, unused))}.")
     for row, counts in enumerate(zip(n, cases, strict=True)):
         if problem := fault_in_counts(*counts):
             raise table.error(problem, row)

@@ -43,6 +43,7 @@ def read_targets(path: FilePath, *, layout: Layout | None = None) -> tuple[Targe
     table = read_table(path, _REQUIRED, optional=_OPTIONAL, layout=layout)
     if table.sheet.layout.year:
         raise table.error("targets are read whole, not by year. Leave out --year.")
+    table.refuse_unit_column()
     if unused := [name for name in table.others if key(name) not in {"source", *REMARKS}]:
         note(f"{table.sheet.place}: did not use {', '.join(map(quote, unused))}.")
     among = _texts(table, "among")

@@ -4,6 +4,8 @@ import re
 from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
+from attrs import evolve
+
 from microsim.model.errors import unknown
 
 from .table import Layout, Sheet, Table, find_table, key, quote, read_sheets, read_table
@@ -32,10 +34,13 @@ _PARAMETER_COLUMNS = {
     "parameter": ("name", "parameters", "parameter name", "variable", "input"),
     "value": ("values", "base case", "base", "estimate", "mean", "x"),
 }
-_LOSS = re.compile(r"\b(?:dalys?|ylls?|ylds?|deaths|lost|loss)\b")
+_LOSS = re.compile(r"\b(?:dalys?|ylls?|ylds?|deaths|lost|loss|decrement)\b")
 _AVERTED = re.compile(r"avert|avoid|prevent|saved|gain|reduc")
 _UNIT = re.compile(r"(?<=\S)(?: \(.*\)| ?\(%\)| ?%)$")
-_DRAW_NUMBERS = {"draw", "iteration", "sample", "simulation", "sim", "run", "index", "id"}
+_DRAW_NUMBERS = {"draw", "iteration", "sample", "simulation", "sim", "run", "index", "id", "chain"}
+_SUMMARY = re.compile(
+    r"mean|average|median|sd|se|std\w*|min\w*|max\w*|base(?:case)?|deterministic|lower|upper"
+)
 
 
 def read_strategies(path: FilePath, *, layout: Layout | None = None) -> "pd.DataFrame":
@@ -142,6 +147,11 @@ def read_draws(
 
     table = read_table(path, layout=layout)
     columns = _columns(table, names).items()
+    labels = {row: table.sheet.cell(row, 0) for row in table.rows}
+    if table.header[0] not in (heading for _, (heading, _) in columns):
+        kept = [r for r, c in labels.items() if not (_SUMMARY.fullmatch(key(c)) or "%" in str(c))]
+        table.sheet.note_skipped(sorted(labels.keys() - kept), "as no draw")
+        table = evolve(table, rows=kept)
     return pd.DataFrame({name: table.numbers(h, any_time=True) for name, (h, _) in columns})
 
 
@@ -182,5 +192,6 @@ def refuse_repeats(table: Table, names: Sequence[str], column: str) -> None:
 
 
 def _note_unused(table: Table) -> None:
+    table.refuse_unit_column()
     if table.others:
         note(f"{table.sheet.place}: did not use {', '.join(map(quote, table.others))}.")

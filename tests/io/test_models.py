@@ -168,3 +168,9 @@ def test_a_workbook_is_read_with_the_options_given(tmp_path, monkeypatch, suffix
     (path := tmp_path / f"model{suffix}").touch()
     words = [command, str(path), "--decimal", ",", "--encoding", "cp1250"]
     assert CliRunner().invoke(build_app(), words).stderr == f"Error: {path.name} , cp1250\n"
+
+
+def test_the_built_in_diseases_import_beside_a_users_own_populations(tmp_path):
+    (tmp_path / "populations.py").write_text("MINE = 1\n")
+    script = "import populations, diseases.coeliac.model, diseases.thrombectomy; populations.MINE"
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)

@@ -102,6 +102,27 @@ SAME = {
         "Parameters!I2": 375,
         "States!E5": "=2*Parameters!I2",
     },
+    "a category a month": {"States!F1": "cost: drugs per month", "States!F5": 62.5, "States!E5": 0},
+    "a cell in thousands": {
+        "Parameters!A9": "care (£000)",
+        "Parameters!B9": 0.75,
+        "States!E5": "=Parameters!B9",
+    },
+    "a sum of cells in thousands": {
+        "Parameters!A9": "part (£000)",
+        "Parameters!B9": 0.25,
+        "Parameters!A10": "care (£000)",
+        "Parameters!B10": "=B9+2*B9",
+        "States!E5": "care",
+    },
+    "per cents over a cell": {
+        "Parameters!A9": "base",
+        "Parameters!B9": 0.1,
+        "Tables!B1": "onset (%)",
+        "Tables!B2": "=Parameters!B9",
+        "Tables!B3": "=2*Parameters!B9",
+        "Tables!B4": 0.3,
+    },
     "a list without spaces": {"States!E5": "MAX(0,750-0)"},
 }
 
@@ -127,6 +148,15 @@ REFUSED = {
     "begin where the one before it ends": {"Tables!A2": "50-54", "Tables!A3": "60-69"},
     "head it 'note: RR'": {"Transitions!L1": "RR", "Transitions!L3": 2},
     "head it 'note: annual cost'": {"States!F1": "annual cost", "States!F2": "some"},
+    "'Parameters', row 2: a subheading's unit": {"Parameters!2": "Monthly costs"},
+    "QALYs lost as negative": {"Transitions!J1": "qalys (loss)", "Transitions!J3": 0.1},
+    "in the heading of its figures": {"States!F1": "unit", "States!F5": "per month"},
+    "'care' is not. Convert it": {
+        "Parameters!A9": "care (months)",
+        "Parameters!B9": 60,
+        "Transitions!D7": None,
+        "Transitions!E7": "WEIBULL(1, care)",
+    },
     "subheading's unit": {"Parameters!6": "Costs (£000s)"},
     "the cell is empty": {
         "Parameters!B2": None,
@@ -182,6 +212,18 @@ def test_a_parameter_over_anothers_cell_follows_it_until_it_is_set(edited):
 def test_a_scenario_is_in_its_parameters_unit(edited):
     model = edited({"Parameters!A6": "cost_test (thousands)", "Scenarios!C3": 0.12})
     assert model.with_scenario("better test").cost_test == 120
+
+
+def test_a_scenario_is_in_its_settings_unit(edited):
+    model = edited(
+        {
+            "Settings!A4": "horizon (months)",
+            "Settings!B4": 120,
+            "Scenarios!B4": "horizon",
+            "Scenarios!C4": 60,
+        }
+    )
+    assert (model.horizon, model.with_scenario("undiscounted").horizon) == pytest.approx((10, 5))
 
 
 def test_the_decimal_option_that_an_error_advises_works(edited):

@@ -9,7 +9,7 @@ from microsim.model.errors import InputError, unknown
 from .cells import Cell, is_missing, key, quote, without_unit
 from .numbers import is_number, plain_numbers
 from .sheet import Sheet
-from .units import Unit, unit_of, without_bare_unit
+from .units import Unit, is_unit, unit_of, without_bare_unit
 
 
 @frozen(kw_only=True, eq=False)
@@ -48,9 +48,17 @@ class Table:
     def unit(self, column: str) -> Unit:
         """What a column's heading says of its unit."""
         try:
-            return unit_of(self.heading(column), bare=column in self.roles)
+            return unit_of(self.heading(column), bare=column in self.roles or ":" in column)
         except InputError as error:
             raise self.error(str(error), None, column) from None
+
+    def refuse_unit_column(self) -> None:
+        """Refuse a column of units, where it cannot be told which figures have them."""
+        for heading in (each for each in self.others if key(each) in ("unit", "units")):
+            for row, cell in enumerate(self.cells(heading)):
+                if is_unit(cell):
+                    problem = f"put the unit in the heading of its figures, as in '... ({cell})'."
+                    raise self.error(problem, row, heading)
 
     def refuse_time(self, column: str) -> None:
         """Refuse a period or a unit of time, other than a year, that has no meaning here."""

@@ -1,5 +1,6 @@
 """Find a table: the sheet and the row whose headings fill the roles that a reader needs."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from microsim.model.errors import InputError, unknown
@@ -41,6 +42,7 @@ def find_table(
     roles = _with_named_columns({**(required or {}), **optional}, layout)
     named = {key(role) for role, _ in layout.columns}
     needed = {r: names for r, names in roles.items() if r not in optional or key(r) in named}
+    needed = {r: names for r, names in needed.items() if _position(names) is None}
     found = [(sheet, row) for sheet in sheets if (row := header_row(sheet, needed)) is not None]
     found = found or [pair for sheet in sheets if (pair := _by_row_names(sheet, needed))]
     if not found:
@@ -93,6 +95,11 @@ def header_row(sheet: Sheet, needed: Roles) -> int | None:
 
 def _is_mostly_numbers(row: Row) -> bool:
     return 2 * sum(map(is_number, row)) > len(filled(row))
+
+
+def _position(names: Sequence[str]) -> int | None:
+    """The column that the user named as #3."""
+    return int(names[0][1:]) - 1 if re.fullmatch(r"#\d+", names[0]) else None
 
 
 def _with_named_columns(roles: Roles, layout: Layout) -> dict[str, Sequence[str]]:
@@ -185,11 +192,17 @@ def check_widths(sheet: Sheet, rows: Sequence[int], width: int) -> None:
 def _columns_of(sheet: Sheet, header: Sequence[str], roles: Roles) -> dict[str, int]:
     columns: dict[str, int] = {}
     for role, names in roles.items():
-        found = matching(header, names)
+        place = _position(names)
+        if place is not None and not (0 <= place < len(header) and header[place]):
+            raise sheet.error(
+                f"--column {role}={names[0]}: there is no such column with a heading."
+            )
+        found = matching(header, names) if place is None else [place]
         if len(found) > 1:
             raise sheet.error(
                 f"{' and '.join(quote(header[index]) for index in found)} could each be the "
-                f"column for {role}. Keep one, or pick one with --column {role}=NAME."
+                f"column for {role}. Keep one, or pick one by its place: "
+                f"--column '{role}=#{found[0] + 1}'."
             )
         if found and found[0] not in columns.values():
             columns[role] = found[0]

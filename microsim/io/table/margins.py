@@ -46,6 +46,8 @@ def is_total(cell: Cell) -> bool:
 
 def is_units(row: Row) -> bool:
     """Whether every cell of a row is a unit, such as (EUR) or %."""
+    if len(filled(row)) == 1 and re.match(r"(?!per |in )\w+,? \S", text_of(row[0]), re.IGNORECASE):
+        return False  # a subheading, such as Monthly costs
     return all(_UNIT.fullmatch(text_of(cell)) or is_unit(cell) for cell in filled(row))
 
 

@@ -37,19 +37,35 @@ _BRACKETED = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
 _TAIL = re.compile(
     r"(?<=\S)(?:,| (?=per |in |[€$£¥/x×'’]|thousand|million|0{3}|[km]?eur|usd|gbp)).+"
 )
-_CITATION = re.compile(r"\bet al\b|^(?:sources?|see|from|refs?|table|notes?)\b|https?:|doi")
+_CITATION = re.compile(
+    r"\S+ et al\b\.?|(?:^|[,;] )(?:sources?|see|from|refs?|table|notes?)\b[^;,]*|(?:https?|doi)\S+"
+)
 # Words that only a unit has. Left over, they mean that it was not understood.
 _UNIT_LIKE = re.compile(
-    rf"\bper\b|(?:^|\s)/|[%‰×^]|\b0{{3}}|\bx ?\d|\b{_POWER}|^\s*{_PERIOD}\s*$|\b(?:hour|decade|"
-    r"fortnight|cycle|dozen|hundred|thousand|million|billion|trillion|crore|log|logit|ln|odds|"
-    r"pence|cent|permille|promille|tsd|mill|mrd|tkr|mkr|bp|basis point)s?\b"
+    rf"\bper\b|(?:^|\s)/|[%‰×^千万萬億]|\b0{{3}}|\bx ?\d|\b{_POWER}|\d[ -]?(?:years?|yrs?)\b|\b(?:"
+    r"quarter|month|mth|week|wk|day|hour|decade|fortnight|cycle|dozen|hundred|thousand|million|"
+    r"billion|trillion|crore|log|logit|ln|odds|pence|cent|permille|promille|tsd|mill|mrd|tkr|mkr|"
+    r"bp|basis point|monat|monatlich|mois|mes|mese|maand|månad|woche|semaine|semana|tausend|"
+    r"tusen|tusental|mille|millier|mil|millione?n?|miljoner|millone)s?\b"
 )
 _AS_REMARK = re.compile(
     r"\b(?:price|base|cost|financial|fiscal|calendar|tax|index|reference)[ -]years?\b"
-    r"|\blife[ -]years?\b|\b\d\d(?:\.\d)? ?% ?(?:ci|ui|cri|interval|confidence|limit|bound)"
+    r"|\blife[ -]years?\b|\b95 ?% ?(?:ci|ui|cri|interval|confidence|limit|bound)"
     r"|\b(?:discounted|inflated)(?: at| by)? [\d.,]+ ?%(?: (?:a|per) year)?|[\d.,]+ ?% discount\w*"
-    r"|\b\d+[- ]years? (?:time )?horizon"
+    r"|\b\d+[- ]years? (?:time )?(?:horizon|bands?|groups?)|^\d(?:[.,]\d+)? ?%$|\b\d{4} years?\b"
 )
+_SPELLINGS = {
+    r"\bp\.a\.?|\bpro jahr|\bpar an\b|\bpor año|\bp[pm]py\b": " per year ",
+    r"\bp\.m\.?|\bp[pm]pm\b": " per month ",
+    rf"\b{_PERIOD} ?(?:⁻¹|\^?-1)": r" per \1 ",
+    r"(?:quality[- ]adjusted )?life[- ](?=month|week|day)": "",
+    r"\bqalms?\b": "months",
+    r"\bqalds?\b": "days",
+    r"\b([kmt])(?=(?:eur|usd|gbp|sek|nok|dkk|chf)\b|[€$£])": r"\1 ",
+    r"^t (?=[a-z]{3}\b|€)": "k ",
+    r"(?<=[€$£]) ?mm\b": "m",
+}
+_FIRST_WORD = re.compile(rf"({'|'.join(_EVERY)}) ")
 
 
 @frozen
@@ -93,14 +109,18 @@ def unit_of(heading: str, *, bare: bool = False) -> Unit:
     if re.search(r"(?:%|[ _](?:per ?cent|pct))$", _BRACKETED.sub("", text).strip()):
         parts.append("%")
     elif bare and (tail := _TAIL.search(_BRACKETED.sub("", text))):
-        parts.append(tail[0])
+        parts += [tail[0]] * bool(is_unit(tail[0]) or re.search(rf"\d\d\d|{_PERIOD}", tail[0]))
+    if bare and (first := _FIRST_WORD.match(text)):
+        parts.append(first[1])
     units = [unit for unit in dict.fromkeys(map(parse_unit, parts)) if unit != Unit()]
     return parse_unit(" ".join(parts)) if len(units) > 1 else next(iter(units), Unit())
 
 
 def without_bare_unit(heading: Cell) -> str:
-    """A heading less a scale or a period that follows its name, and less its brackets."""
+    """A heading less a scale or a period beside its name, and less its brackets."""
     text = without_unit(heading)
+    if first := _FIRST_WORD.match(text.casefold()):
+        text = text[first.end() :]
     tail = _TAIL.search(text.casefold())
     return text[: tail.start()] if tail and is_unit(tail[0]) else text
 
@@ -108,17 +128,18 @@ def without_bare_unit(heading: Cell) -> str:
 def is_unit(cell: Cell) -> bool:
     """Whether a cell gives a scale, a period or a unit of time."""
     try:
-        return not is_number(cell) and parse_unit(text_of(cell)) != Unit()
+        is_text = not is_number(cell) or bool(re.fullmatch(r"[€$£] ?000", text_of(cell)))
+        return is_text and parse_unit(text_of(cell)) != Unit()
     except InputError:
         return False
 
 
 def parse_unit(written: str) -> Unit:
     """A unit that stands alone, as in a column of units."""
-    text = " ".join(text_of(written).casefold().replace("’", "'").replace("p.a.", " pa ").split())
-    if _CITATION.search(text):
-        return Unit()
-    reader = _Reader(_AS_REMARK.sub(" ", text))
+    text = _CITATION.sub(" ", text_of(written).casefold().replace("’", "'")).strip(" ,;")
+    for spelling, usual in _SPELLINGS.items():
+        text = re.sub(spelling, usual, text)
+    reader = _Reader(" ".join(_AS_REMARK.sub(" ", text).split()))
     unit = reader.read()
     if reader.is_repeated or _UNIT_LIKE.search(reader.rest):
         raise InputError(
@@ -133,9 +154,7 @@ class _Reader:
     """Takes each part that it understands out of the text."""
 
     def __init__(self, text: str) -> None:
-        self.rest = re.sub(r"\b([kmt])(eur|usd|gbp|sek|nok|dkk|chf)\b", r"\1 \2", text)
-        self.rest = re.sub(r"^[ ,]+", "", self.rest)
-        self.rest = re.sub(r"^t (?=[a-z]{3}\b)", "k ", self.rest)
+        self.rest = text
         self.is_repeated = False
 
     def take(self, pattern: str, leave: str = " ") -> re.Match[str] | None:
@@ -158,9 +177,15 @@ class _Reader:
             return Unit(scale, period=float(match[1] or 1) * PERIODS[match[2]])
         if match := self.take(rf"\b({'|'.join(_EVERY)})\b"):
             return Unit(scale, period=PERIODS[_EVERY[match[1]]])
-        if match := self.take(rf"^\s*(?:over )?(\d+)[- ]{_PERIOD}\s*$"):
+        figure = r"(?: (?:risk|probability|rate|incidence|mortality|costs?|total))?"
+        if match := self.take(
+            rf"(?:^|[,;])\s*(?:(?:at|over|in|within) )?(\d{{1,3}})[- ]{_PERIOD}"
+            rf"{figure}\s*(?:[,;]|$)"
+        ):
             return Unit(scale, period=int(match[1]) * PERIODS[match[2]])
-        if match := self.take(rf"^\s*(?:in )?(?:completed |whole )?{_PERIOD}(?: old)?\s*$"):
+        if match := self.take(
+            rf"(?:^|[,;])\s*(?:in )?(?:completed |whole )?{_PERIOD}(?: old)?\s*(?:[,;]|$)"
+        ):
             return Unit(scale, length=PERIODS[match[1]])
         return Unit(scale)
 

@@ -71,7 +71,7 @@ def read_settings(book: Book) -> dict[str, Any]:
         if name in rows:
             raise row.error(f"{name} is set twice.", "setting")
         if row.has("value"):
-            rows[name] = row
+            rows[name], book.units[name] = row, row.unit("value")
     if "cycle" not in rows:
         raise InputError(
             f"{book.path} does not give its cycle. On the sheet Settings, set cycle to year, "
@@ -296,9 +296,12 @@ def read_scenarios(book: Book, parameters: Collection[str]) -> list[tuple[Scenar
 
 def _changed_value(row: Row, name: str) -> float:
     """A scenario's value is in the parameter's own unit, unless it has one of its own."""
-    if name in ("horizon", "start_age"):
-        return years(row, "value")
     own, declared = row.unit("value"), row.book.unit(name.lower())
+    if name in ("discount_costs", "discount_effects") and name not in row.book.units:
+        declared = row.book.unit("discount")
+    if name in ("horizon", "start_age"):
+        is_bare = own.length is None and not isinstance(row.cells["value"], str)
+        return years(row, "value") * ((is_bare and declared.length) or 1)
     value: float = row.formula("value", (), any_time=True)(float)
     if (
         own.has_time

@@ -16,6 +16,12 @@ _REFERENCE = re.compile(
 )
 
 
+class OverCells(str):
+    """A formula that was over cells. It works with their numbers as Excel shows them."""
+
+    is_percent = False  # whether Excel shows its result as one
+
+
 class References:
     """`names` has, for the cell of each parameter's value, what stands for it in a formula."""
 
@@ -38,6 +44,8 @@ class References:
             return self._cell((name, int(match[4]) - 1, column), match[0], depth)
 
         text = _REFERENCE.sub(replacement, formula.removeprefix("="))
+        if not depth and _REFERENCE.fullmatch(formula[1:].strip()):  # the parameter, unit and all
+            text = re.sub(r"^\(([^\W\d]\w*)/[\d.e+-]+\)$", r"\1", text.strip())
         if len(text) > LONGEST:
             raise InputError(f"{quote(formula)} rests on too many cells.")
         return text

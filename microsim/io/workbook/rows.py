@@ -12,6 +12,7 @@ from ..table.sheet import note
 from ..table.units import Unit
 from .definition import LIFE_TABLE
 from .formula import Formula, parse
+from .references import OverCells
 from .sheets import Book, is_for_people
 
 
@@ -103,20 +104,29 @@ class Row:
         return formula.times(self._scale(column, unit, formula))
 
     def _scale(self, column: str, unit: Unit, formula: Formula) -> float:
-        cell = self.cells[column]
+        table = self.table
+        place = table.roles[column] if column in table.roles else table.header.index(column)
+        cell, written = self.cells[column], table.sheet.cell(table.rows[self.index], place)
+        scaled = sorted(name for name in formula.names if self.book.unit(name).scale != 1)
+        if isinstance(written, OverCells) and not (scaled and formula.bare_name):
+            if scaled and unit.scale == 1:
+                note(
+                    f"{formula.place}: the formula takes the cell of '{scaled[0]}' as Excel shows "
+                    "it, without its unit. Check that it converts it."
+                )
+            return 1.0 if written.is_percent else unit.scale
         is_fraction = isinstance(cell, Percent) or (unit.scale < 1 and "%" in str(cell))
         if unit.scale == 1 or is_fraction or LIFE_TABLE in formula.names:
             return 1.0
         if unit.scale == 0.01 and formula.names:  # as in a cell that Excel shows as a percentage
             note(f"{formula.place}: took the formula's result as a fraction, where 1 is 100%.")
             return 1.0
-        scaled = [name for name in formula.names if self.book.unit(name).scale != 1]
         if scaled and formula.bare_name and self.book.unit(scaled[0]).scale == unit.scale:
             return 1.0
         if scaled:
             raise self.error(
                 f"'{scaled[0]}' has been put in plain units already, so this heading's scale would "
-                "apply twice. Keep one of the two.",
+                "apply twice. Take it out of this heading or row.",
                 column,
             )
         return unit.scale

@@ -30,7 +30,7 @@ from ..table.sheet import filled, note
 from ..table.stored import UNKNOWN_FORMULA
 from ..table.units import Unit, is_unit, parse_unit, unit_of
 from .formula import parse
-from .references import REFERS_TO_CELLS, Place, References
+from .references import REFERS_TO_CELLS, OverCells, Place, References
 
 SHEETS = (
     "Settings",
@@ -94,6 +94,7 @@ class Book:
         if len(table) > MOST_ROWS:
             raise table.error(f"it has {len(table):,} rows, and the limit is {MOST_ROWS:,}.")
         table = without_subheadings(table, _subheading_test(name))
+        table.refuse_unit_column()
         own = [
             heading
             for heading in table.others
@@ -163,7 +164,8 @@ class Book:
                     names and (name != "Parameters" or place in references.names)
                 )
                 continue
-            changes[row, column] = text
+            changes[row, column] = cell = OverCells(text)
+            cell.is_percent = isinstance(sheet.cell(row, column), Percent)
             self.follows_cells |= {row} if place in references.names else set()
         if fixed:
             note(

@@ -64,6 +64,7 @@ def read_states(book: Book, known: Collection[str], cycle: float | None) -> dict
 
 def _state(row: Row, known: Collection[str], cycle: float | None) -> State:
     is_dead = row.switch("dead")
+    _refuse_loss(row, "utility")
     if not is_dead and row.text("state").lower() in ("dead", "death") and not row.has("dead"):
         raise row.error("write yes in the column 'dead' for a state that ends a life.", "state")
     costs = {
@@ -83,7 +84,19 @@ def _state(row: Row, known: Collection[str], cycle: float | None) -> State:
 
 def _yearly(row: Row, column: str, known: Collection[str], cycle: float | None) -> Formula:
     formula = row.formula(column, known, any_time=True)
-    return formula.times(1 / (row.period(column, formula, cycle) or year))
+    period = row.period(column, formula, cycle)
+    if period is None and re.search("(?i)monthly|weekly|daily|quarterly", column):
+        note(f"{row.place(column)}: took it as a cost a year. If it is not, add (per month).")
+    return formula.times(1 / (period or year))
+
+
+def _refuse_loss(row: Row, column: str) -> None:
+    heading = row.table.heading(column) if row.has(column) else ""
+    is_loss = re.search("(?i)loss|lost|decrement|disutility", heading)
+    if is_loss and "negative" not in heading.lower() and not re.match(r"=?-|0$", row.text(column)):
+        raise row.error(
+            "more is better here: write a utility itself, and QALYs lost as negative.", column
+        )
 
 
 def _one_off(
@@ -145,6 +158,7 @@ def _transition(
 ) -> Transition:
     if sum(map(row.has, ("probability", "rate", "wait"))) != 1:
         raise row.error("fill in exactly one of probability, rate and wait.")
+    _refuse_loss(row, "qalys")
     target = row.one_of("to", "state", states)
     figures = {
         column.replace(" ", "_"): row.formula(column, known, any_time=column != "hazard ratio")
@@ -192,6 +206,11 @@ def _wait(row: Row, known: Collection[str]) -> tuple[type[waits.Wait], list[Form
             "a wait's figures are in years. Convert them, and take the unit out.", "wait"
         )
     name, arguments = parse_call(row.text("wait"), known, row.place("wait"))
+    for used in sorted(each for argument in arguments for each in argument.names):
+        if not row.book.unit(used).is_in_years:
+            raise row.error(
+                f"a wait's figures are in years, and '{used}' is not. Convert it.", "wait"
+            )
     family = WAITS[row.one_of("wait", "distribution", WAITS, name)]
     wanted = [field.name for field in attrs.fields(family)]
     if len(arguments) != len(wanted):

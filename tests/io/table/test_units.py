@@ -11,16 +11,20 @@ pytestmark = pytest.mark.filterwarnings("ignore::microsim.FileNote")
 @pytest.mark.parametrize(
     ("unit", "texts"),
     [
-        (Unit(1e3), ["£000s", "£'000", "€ thousands", "in 1,000 EUR", "x1000", "kEUR", "$k"]),
-        (Unit(1e6), ["$m", "MSEK", "£ million, 2019 prices", "10^6"]),
+        (Unit(1e3), ["£000s", "£'000", "€ thousands", "in 1,000 EUR", "x1000", "kEUR", "T€"]),
+        (Unit(1e6), ["$m", "MSEK", "$MM", "£ million, 2019 prices", "10^6"]),
         (Unit(0.01), ["%", "per cent", "percent"]),
         (Unit(0.001), ["per 1000", "‰", "/1,000 women"]),
         (Unit(1e-5), ["per 100 000", "per 100k"]),
         (Unit(0.001, period=1), ["per 1000 py", "per 1,000 women a year", "per 1000 person-years"]),
         (Unit(0.001, period=ms.month), ["per 1000 person-months", "per 1000 per month"]),
-        (Unit(period=ms.month), ["£ per patient per month", "€/month", "monthly", "per month"]),
-        (Unit(period=5), ["5-year", "over 5 years", "per 5 years"]),
-        (Unit(length=ms.week), ["weeks", "in weeks"]),
+        (
+            Unit(period=ms.month),
+            ["£ per patient per month", "€/month", "monthly", "PMPM", "month⁻¹"],
+        ),
+        (Unit(period=5), ["5-year", "at 5 years", "5-year risk", "5-year, Wu et al. 2020"]),
+        (Unit(0.01, period=5), ["5-year, %", "% at 5 years"]),
+        (Unit(length=ms.week), ["weeks", "in weeks", "quality-adjusted life weeks"]),
         (Unit(is_per_cycle=True), ["per cycle"]),
         (
             Unit(),
@@ -36,7 +40,20 @@ def test_what_a_heading_says(unit, texts):
 
 
 @pytest.mark.parametrize(
-    "text", ["per fortnight", "per 250", "log", "pence", "x 10^-3", "0-100", "thousands, %"]
+    "text",
+    [
+        "per fortnight",
+        "per 250",
+        "log",
+        "pence",
+        "x 10^-3",
+        "0-100",
+        "€ pro Monat",
+        "万元",
+        "90% CI",
+        "10 years of follow-up",
+        "thousands, %",
+    ],
 )
 def test_what_looks_like_a_unit_and_is_not_understood_is_refused(text):
     with pytest.raises(ms.InputError, match="looks like a unit"):
@@ -57,6 +74,7 @@ def file(tmp_path):
     [
         "strategy,Cost (£000s),QALYs\na,1,2\nb,4,2.5",
         "strategy,Cost £000,QALYs\na,1,2\nb,4,2.5",
+        "strategy,cost,qalys\n,£000,\na,1,2\nb,4,2.5",
         "strategy,cost,qalys\n,€ thousands,\na,1,2\nb,4,2.5",
         ",£m,\nstrategy,cost,qalys\na,0.001,2\nb,0.004,2.5",
         "strategy,cost (2019 prices),effect (months)\na,1000,24\nb,4000,30",
@@ -122,6 +140,7 @@ def test_a_surveys_ages_in_months_become_years(file):
         ),
         (ms.read_parameters, "parameter,value,unit\nprice,1,per month", "only the model knows"),
         (ms.read_parameters, "parameter,value (%),unit\nrisk,1,per 1000", "different units"),
+        (ms.read_strategies, "strategy,cost,qalys,unit\na,1,2,£000", "in the heading of its"),
         (ms.read_matrix, "a (%),b\n1,0\n0,1", "no scale"),
         (ms.read_draws, "price (per week)\n1\n2", "only the model knows"),
         (ms.read_targets, "measure,of,age,value (per month)\nincidence,a,60,1", "unit of time"),
@@ -137,3 +156,23 @@ def test_careless_quotes_are_forgiven_only_in_footnotes(file):
     assert len(ms.read_strategies(file(f"{table}\nFootnotes:\n{prose}"))) == 1
     with pytest.raises(ms.InputError, match="quotation mark"):
         ms.read_strategies(file(table + prose))
+
+
+def test_rows_that_sum_up_the_draws_are_no_draws(file):
+    found = ms.read_draws(file("draw,a\nBase case,1\n1,10\n2,20\nMean,15\n97.5%,19\n"))
+    assert found["a"].tolist() == [10, 20]
+
+
+def test_a_survey_as_r_tabulates_it_counts_its_frequencies(file):
+    tabulated = ms.read_survey(file("age,case,Freq\n5,0,90\n6,0,80\n5,1,10\n6,1,20\n"))
+    assert tabulated == ms.read_survey(file("age,n,cases\n5,100,10\n6,100,20\n"))
+
+
+def test_the_advice_for_a_repeated_heading_works(file):
+    path = file("strategy,cost,qalys,cost\na,1,2,0\nb,4,3,3\n")
+    with pytest.raises(ms.InputError, match="--column 'cost=#2'"):
+        ms.read_strategies(path)
+    assert ms.read_strategies(path, layout=ms.Layout(columns=["cost=#2"]))["cost"].tolist() == [
+        1,
+        4,
+    ]
