@@ -67,6 +67,7 @@ nav:
       - life-tables.md
       - results.md
       - warnings.md
+      - limits.md
       - methods.md
       - performance.md
       - architecture.md
