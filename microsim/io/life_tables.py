@@ -12,8 +12,9 @@ from microsim.model.errors import InputError
 from microsim.model.life_table import LifeTable
 
 from .by_age.choice import best_of, read_series
+from .by_age.groups import option
 from .by_age.labels import Measure, has_symbol
-from .by_age.mortality import yearly
+from .by_age.mortality import rival_of, yearly
 from .by_age.series import Series
 from .table import Layout, quote, read_sheets
 from .table.numbers import is_number
@@ -112,12 +113,14 @@ def find_life_tables(path: FilePath, *, layout: Layout | None = None) -> FoundLi
     # Once the user names a column, only named ones are read.
     named = [each for each in series if each.named]
     sexed = [each for each in named or series if each.sex and each.measure in _MEASURES]
-    tables = []
-    for sex in _SEXES if sexed else (None,):
-        if best := best_of([e for e in named or series if e.sex == sex], _MEASURES):
-            tables.append(_understand(best, series))
     if not named:
         _account_for_the_rest(series, sexed)
+    tables = []
+    for sex in _SEXES if sexed else (None,):
+        own = [each for each in named or series if each.sex == sex]
+        if best := best_of(own, _MEASURES):
+            _refuse_a_rival(best, own, series)
+            tables.append(_understand(best, series))
     for sex in ("female", "male") if named and sexed else ():
         left = [each for each in series if each.sex == sex and each.measure in _MEASURES]
         if left and all(table.sex != sex for table in tables):
@@ -145,6 +148,20 @@ def read_life_table(path: FilePath, *more: FilePath, layout: Layout | None = Non
     if len(years) > 1:
         note(f"{files} are for different years, {' and '.join(years)}. --year picks one for all.")
     return LifeTable(**columns, first_age=first_ages.pop(), source=", ".join([files, *years]))
+
+
+def _refuse_a_rival(best: Series, own: Sequence[Series], every: Sequence[Series]) -> None:
+    """Any "risk" reads as that of dying, so the other columns of mortality must bear it out."""
+    others = [e for e in own if e is not best and e.measure in _MEASURES[:-1]]
+    if others and not best.named and (rival := rival_of(best, others, every)):
+        choices = (
+            " ".join(dict.fromkeys(option(e.role, e.name) for e in every if e.measure is kind))
+            for kind in (best.measure, rival.measure)
+        )
+        raise best.error(
+            f"it and {quote(rival.name)} both read as mortality, and they differ. "
+            f"Say which is that of dying, with {' or with '.join(choices)}."
+        )
 
 
 def _account_for_the_rest(series: Sequence[Series], sexed: Sequence[Series]) -> None:

@@ -3,23 +3,23 @@
 from collections.abc import Callable, Hashable, Sequence
 from pathlib import Path
 
+from attrs import evolve
+
 from microsim.model.errors import InputError
 from microsim.model.life_table import LifeTable
 from microsim.model.population import Origin, Population
 
 from .by_age import labels
 from .by_age.ages import OLDEST, age_label
-from .by_age.choice import best_of, read_series
 from .by_age.grid import names_for
 from .by_age.groups import option
 from .by_age.heading_units import count_scale, years_in
-from .by_age.labels import Measure
-from .by_age.series import Series
+from .by_age.pyramid import read_pyramid
 from .table import Layout, Percent, Sheet, Table, find_table, key, quote, read_sheets
-from .table.cells import without_unit
+from .table.cells import text_of, without_unit
 from .table.columns import matching
 from .table.header import header_row
-from .table.margins import REMARKS
+from .table.margins import REMARKS, is_total
 from .table.numbers import is_number
 from .table.sheet import note
 from .table.source import FilePath
@@ -29,11 +29,10 @@ _PERSON = {"age": labels.AGE, "sex": labels.SEX}
 _SHARES = ("share", "prop", "proportion")
 _COUNT = {"count": ("head count", "population", "people", "persons", "n", *_SHARES, "value")}
 _WEIGHTS = {"weight", "weights", "wt", "wgt", "freq", "frequency", "number", "total", "pop"}
-_COUNTS = (Measure.COUNT, Measure.UNSTATED)
-_ROLES = "--column female=NAME and --column male=NAME, or --column count=NAME"
 _IDENTIFIERS = {"id", "personid", "patientid", "person", "patient", "index", "row"}
 _ABOUT_A_PYRAMID = {key(name) for name in (*labels.YEAR, "country", "location", *REMARKS)}
 _BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
+_FLAGS = _BOOLEANS | {"1": True, "0": False}
 
 
 def read_population(
@@ -43,10 +42,32 @@ def read_population(
 
     What is skipped or assumed is reported as a `FileNote` warning.
     """
-    sheets, file = read_sheets(path, layout), Path(path)
+    sheets, file = [_with_sex_in_words(sheet) for sheet in read_sheets(path, layout)], Path(path)
     if any(map(_lists_people, sheets)):
         return _people(find_table(sheets, _PERSON, optional=_COUNT), file, life_table)
-    return _pyramid(sheets, file, life_table)
+    return read_pyramid(sheets, file, life_table)
+
+
+def _with_sex_in_words(sheet: Sheet) -> Sheet:
+    """A column `female` of ones and zeros, as statisticians keep it, as a column of sexes."""
+    top = header_row(sheet, {"age": names_for(sheet, "age", labels.AGE)})
+    if top is None or matching(sheet.rows[top], labels.SEX):
+        return sheet
+    sexes = {c: sex for c, cell in enumerate(sheet.rows[top]) if (sex := labels.sex_label(cell))}
+    if list(sexes.values()) not in (["female"], ["male"]):
+        return sheet
+    ((column, sex),), rows = sexes.items(), range(top + 1, len(sheet.rows))
+    flags = {cell: _FLAGS.get(key(cell)) for cell in set(sheet.column(rows, column)) - {""}}
+    if set(flags.values()) != {True, False}:
+        return sheet
+    other, heading = "male" if sex == "female" else "female", sheet.cell(top, column)
+    note(f"{sheet.place}: took {quote(heading)} to say whether each person is {sex} or {other}.")
+    words = {heading: "sex"} | {cell: sex if flag else other for cell, flag in flags.items()}
+    mended = [
+        tuple(words.get(cell, cell) if c == column else cell for c, cell in enumerate(row))
+        for row in sheet.rows[top:]
+    ]
+    return evolve(sheet, rows=[*sheet.rows[:top], *mended])
 
 
 def _lists_people(sheet: Sheet) -> bool:
@@ -66,7 +87,8 @@ def _lists_people(sheet: Sheet) -> bool:
     bands = sum(not is_number(cell) and bool(age_label(cell)) for cell in ages)
     if counts.isdisjoint(headings):
         return 2 * bands <= len(ages)
-    if bands:
+    years = {cell for c in matching(sheet.rows[top], labels.YEAR) for cell in sheet.column(rows, c)}
+    if bands or len(set(filter(labels.year_label, years))) > 1:
         return False
     others = set(headings) - counts - {headings[age], headings[sex], ""}
     if others:
@@ -96,6 +118,8 @@ def _people(table: Table, file: Path, life_table: LifeTable | None) -> Populatio
         if name in headings or name in _PERSON:
             raise table.error(f"two columns are named {quote(name)}. Keep one.")
         headings[name] = heading
+        if weights:
+            _refuse_totals(table, heading)
         try:
             attributes[name] = _attribute(table, heading)
         except InputError as error:
@@ -133,6 +157,18 @@ def _people(table: Table, file: Path, life_table: LifeTable | None) -> Populatio
         source=file.name,
         origin=origin,
     )
+
+
+def _refuse_totals(table: Table, heading: str) -> None:
+    """Rows for a whole beside rows for its parts would count everyone twice."""
+    kinds = set(table.cells(heading))
+    for total in filter(is_total, kinds if len(kinds) > 1 else ()):
+        raise table.error(
+            f"its rows for {quote(total)} would count people twice. Take them out, or keep only "
+            f"them with {option(f'only {heading}', text_of(total))}.",
+            None,
+            heading,
+        )
 
 
 def _numbers(table: Table, role: str, scale_of: Callable[[Sequence[str]], float]) -> list[float]:
@@ -187,68 +223,3 @@ def _attribute(table: Table, heading: str) -> Sequence[Hashable]:
     if all(isinstance(value, float) and value.is_integer() for value in distinct):
         return list(map(int, values))
     return values
-
-
-def _pyramid(sheets: Sequence[Sheet], file: Path, life_table: LifeTable | None) -> Population:
-    series = read_series(sheets, _COUNTS, _ROLES)
-    found = {
-        sex: best
-        for sex in ("female", "male")
-        if (best := best_of([each for each in series if each.sex == sex], _COUNTS, sex))
-    }
-    share = 1.0
-    if not found:
-        found, share = dict.fromkeys(("female", "male"), _both_sexes(series)), 0.5
-    if len(found) == 1:
-        note(f"{sheets[0].file}: found head counts for one sex only, {next(iter(found))}.")
-    read = {each: _head_counts(each) for each in dict.fromkeys(found.values())}
-    counts = {sex: {age: n * share for age, n in read[each].items()} for sex, each in found.items()}
-    lasts = [each.bands(gaps=True)[-1] for each in found.values()]
-    ends = [band.end for band in lasts if band.end is not None]
-    if len(ends) < len(lasts) and lasts[0].first != lasts[-1].first:
-        raise InputError(f"{sheets[0].file}: the sexes' open last bands must start at one age.")
-    if not ends and life_table is None:
-        note(f"{sheets[0].file}: everyone aged {lasts[0].first} or more counts as of that age.")
-    end = max(ends, default=None)
-    return Population.from_pyramid(
-        file.stem,
-        female={age: n for age, n in counts.get("female", {}).items() if age != end},
-        male={age: n for age, n in counts.get("male", {}).items() if age != end},
-        end=end,
-        life_table=life_table,
-        source=", ".join(filter(None, [file.name, series[0].year])),
-    )
-
-
-def _both_sexes(series: Sequence[Series]) -> Series:
-    """The one column of head counts, unless others might be those of the sexes."""
-    best = best_of(series, _COUNTS, "count")
-    assert best is not None
-    cell = best.grid.sheet.cell
-    others = [
-        each for each in series if each is not best and is_number(cell(each.rows[0], each.column))
-    ]
-    others = [
-        each
-        for each in others
-        if len(set(each.grid.sheet.column(each.rows, each.column))) > 1 or len(each.rows) == 1
-    ]
-    if others and not best.named:
-        raise best.grid.sheet.error(
-            f"no column names a sex, and {quote(others[0].heading)} is not understood. "
-            f"Name the head counts with {_ROLES}."
-        )
-    best.bands(gaps=True)
-    best.note("no sex is given: half are taken to be women, unless the model sets female_share.")
-    return best
-
-
-def _head_counts(series: Series) -> dict[int, float]:
-    """Counts by the first age of each band, with a band of nobody in every gap and at the end."""
-    bands = series.bands(gaps=True)
-    unit = series.count_unit()
-    numbers = series.numbers(bands, unit, whole=unit.scale == 1)
-    counts = {band.first: n for band, n in zip(bands, numbers, strict=True)}
-    if gaps := [band.end for band in bands[:-1] if band.end not in counts]:
-        series.note(f"there is no row for age {gaps[0]}; ages with no row have nobody.")
-    return {band.end: 0.0 for band in bands if band.end is not None} | counts

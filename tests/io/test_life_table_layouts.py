@@ -185,3 +185,33 @@ def test_a_layout_in_unknown_words_is_read_by_naming_its_parts(risks, text, advi
 def test_a_sex_that_the_named_columns_leave_out_is_reported(risks):
     with pytest.warns(FileNote, match="'qx_m': did not use it"):
         assert list(risks("age,qx_f,qx_m\n90,.1,.3", columns=["qx=qx_f"])) == ["female"]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("age,qx_month\n90,0.01\n91,0.02", (1 - 0.99**12, 1 - 0.98**12)),
+        ("age,risk_10y\n90,0.5\n91,0.6", (1 - 0.5**0.1, 1 - 0.4**0.1)),
+        ("age,5qx\n90,0.5\n91,0.6", (1 - 0.5**0.2, 1 - 0.4**0.2)),
+        ("age,qx_100k\n90,10000\n91,20000", (0.1, 0.2)),
+        ("age,qx..per.100.000.\n90,10000\n91,20000", (0.1, 0.2)),
+        ("age,qx 3-year average\n90,0.1\n91,0.2", (0.1, 0.2)),
+        ("age,Cumulative risk,Number at risk,qx\n90,0.1,10,0.1\n91,0.28,9,0.2", (0.1, 0.2)),
+    ],
+)
+def test_a_variables_name_may_hold_its_unit(risks, text, expected):
+    assert risks(text) == {"both": pytest.approx(expected)}
+
+
+def test_the_risk_of_something_else_is_not_taken_for_mortality(risks):
+    text = "age,Death rate,Risk of stroke\n60,0.01,0.003\n61,0.02,0.004\n62,0.03,0.005"
+    with pytest.raises(InputError, match="both read as mortality") as refusal:
+        risks(text)
+    chosen = shlex.split(str(refusal.value).rstrip("."))[-1]
+    assert risks(text, columns=[chosen])["both"][0] == pytest.approx(1 - math.exp(-0.01))
+
+
+@pytest.mark.parametrize("base", [100, 1000, 100_000])
+def test_the_base_that_is_advised_is_the_likely_one(risks, base):
+    with pytest.raises(InputError, match=f"'qx per {base}=qx'"):
+        risks(f"age,qx\n70,{0.02 * base}\n71,{0.022 * base}")

@@ -164,3 +164,50 @@ def test_a_count_weights_rows_but_a_weight_only_when_named(read):
 def test_a_bad_population_is_refused_with_its_cause(read, text, message):
     with pytest.raises(InputError, match=re.escape(message)):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Age,Total,Male %,Female %\n0,4000,25,75\n1,1000,60,40",
+        "Age,Total,% female\n0,4000,75\n1,1000,40",
+        "Age,Male.000s.,Female.000s.\n0,1,3\n1,0.6,0.4",
+        "Age,Male,Female,UNIT_MULT\n0,1,3,3\n1,0.6,0.4,3",
+        "Edad;Hombres (miles);Mujeres (miles)\n0;1;3\n1;0,6;0,4",
+    ],
+)
+def test_shares_of_a_total_and_scales_in_names_give_head_counts(read, text):
+    expected = {
+        (0, Sex.FEMALE): 3000,
+        (0, Sex.MALE): 1000,
+        (1, Sex.FEMALE): 400,
+        (1, Sex.MALE): 600,
+    }
+    assert read(text).head_counts() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause", "size"),
+    [
+        ("Age,Male,Female (thousands)\n0,1,3\n1,2,4", "lacks the unit", 10_000),
+        ("Region,Age,Sex,Population\nTotal,0,F,9\nNorth,0,F,4\nSouth,0,F,5", "twice", 9),
+        ("Age,Sex,Population,Share\n0-4,F,30,0.75\n0-4,M,10,0.25", "also holds", 40),
+    ],
+)
+def test_a_pyramid_that_would_be_miscounted_is_refused_with_advice_that_works(
+    read, text, cause, size
+):
+    with pytest.raises(InputError, match=cause) as refusal:
+        read(text)
+    options = re.findall(r"--column (?:'([^']+)'|(\S+?)\.$)", str(refusal.value))
+    assert read(text, columns=list(map("".join, options))).size == pytest.approx(size)
+
+
+def test_head_counts_of_several_years_are_not_added_up(read):
+    text = "Age,Sex,Year,Region,Population\n0,F,2020,A,5\n0,M,2020,A,6\n0,F,2021,A,7\n0,M,2021,A,8"
+    assert (read(text).size, read(text, year="2020").size) == (15, 11)
+
+
+def test_a_column_of_ones_and_zeros_headed_female_gives_each_persons_sex(read):
+    people = read("id,age,female\n1,34,1\n2,51,0\n3,67,1")
+    assert people.head_counts() == {(34, Sex.FEMALE): 1, (51, Sex.MALE): 1, (67, Sex.FEMALE): 1}

@@ -21,10 +21,15 @@ _PERIOD = re.compile(
     r"|\b(?:quarterly|monthly|weekly|daily)\b"
     rf"|\b\d+[- ](?:year|{_SHORT})(?= (?:risk|prob|mortality|death|rate|qx))"
 )
+# As in a variable's name: risk_10y, qx_month.
+_BARE_PERIOD = re.compile(
+    rf"(?<![\d,.–-])(?<!\d )\b(?:(\d\d?)[ -]?(?:y|yr|year)|(\d\d?)?[ -]?({_SHORT}))s?\b"
+    r"(?! (?:age|band|group|interval|old|of age|average|mean|pooled|period|moving|rolling))"
+)
 _OTHER_BASE = re.compile(r"\bper (?:hundred|million|\d[\d,. ]*k?)\b(?! ?[a-z]*(?:year|month))")
 _ONE_YEAR = re.compile(r"(?<![\d.])\b(?:one|1|a|the|next)[ -]year\b")
 _IN_OTHER_WORDS = {
-    "thousands": r"ths|tsd|tausend|tusental|tusen|milliers",
+    "thousands": r"ths|thsd|tsd|tausend|tusental|tusen|tusind|duizend|milliers|miles|migliaia",
     "millions": r"millionen|miljoner|millones",
     "months": r"mos|monate|monaten|månader|meses|mois",
     "weeks": r"wochen|veckor|semanas|semaines",
@@ -67,6 +72,8 @@ def mortality_unit(headings: Sequence[str], titles: Sequence[str]) -> Unit:
         base, text = labels.without_base(_plain(heading))
         text = _ONE_YEAR.sub("", text)
         loose = [m[0] for each in (_PERIOD, _OTHER_BASE) for m in each.finditer(without_unit(text))]
+        if not loose and (bare := _BARE_PERIOD.search(without_unit(text))):
+            loose = [f"per {bare[1] or bare[2] or 1} {bare[3] or 'year'}"]
         unit = unit_of(text + "".join(f"({_hyphened(each)})" for each in loose))
         is_multiple = not base and scale == 1 and (unit.scale > 1 or _multiple(text))
         if unit.is_per_cycle or unit.length or is_multiple:
@@ -88,6 +95,8 @@ def mortality_unit(headings: Sequence[str], titles: Sequence[str]) -> Unit:
 
 
 def _plain(heading: str) -> str:
+    if " " not in heading and re.search(r"[^\W\d]\.", heading):  # R writes other signs as dots
+        heading = heading.replace(".", " ")
     text = " ".join(labels.split_camel(heading).casefold().replace("_", " ").split())
     for english, others in _IN_OTHER_WORDS.items():
         text = re.sub(rf"\b(?:{others})\b", english, text)

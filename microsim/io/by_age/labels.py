@@ -60,7 +60,8 @@ _IN_LABELS = _IN_TITLES | {word: sex for sex, text in _SEX_LABELS.items() for wo
 
 _YEAR = re.compile(r"(?<![\d./-])(?:1[7-9]|2[01])\d\d(?: ?[-–/] ?(?:\d{4}|\d\d))?(?![\d/-]|\.\d)")
 _PER = re.compile(
-    r"(?:\b(?:per|je|por|x)|[/×]) ?(10{0,2}(?:[ ,.']000)+|10{2,6}|100k|thousand|mille|cent)(?![\d])"
+    r"(?:\b(?:per|je|por|pour|pro|x)|[/×]) ?"
+    r"(10{0,2}(?:[ ,.']000)+|10{2,6}|100k|thousand|mille|cent)(?![\d])"
 )
 _PER_WORDS = {"100k": 100_000, "thousand": 1000, "mille": 1000, "cent": 100}
 _SYMBOLS = (
@@ -72,11 +73,16 @@ _SYMBOLS = (
     (r"(?:n|\d+)?[adnptl]x", Measure.OTHER),
 )
 _PHRASES = (
-    (r"\b(?:se|sd|ci|lower|upper|error|ratio|relative|log)\b", Measure.OTHER),
+    (
+        r"\b(?:se|sd|ci|lower|upper|error|ratio|relative|log)\b"
+        r"|\bcum\w* ?(?:risk|haz|prob|incid|mort|death)",
+        Measure.OTHER,
+    ),
     (r"(?:surviv|uberleb).*(?:probab|wahrsch|rate)|probab.*surviv|probsurv", Measure.OTHER),
     (r"expectation|expectancy|lebenserwartung|esperanza de vida|lifexp", Measure.EXPECTANCY),
     (
-        r"probab|\bprob(?:death)?\b|risk\b|\bp ?(?:die|death)|sterbewahrsch|riesgo de muerte",
+        r"probab|\bprob(?:death)?\b|(?<!\bat )risk\b|\bp ?(?:die|death)"
+        r"|sterbewahrsch|riesgo de muerte",
         Measure.RISK,
     ),
     (r"\b(?:death)?rates?\b|hazard|sterberate|tasa de mortalidad|\bdeaths per\b", Measure.RATE),
@@ -97,7 +103,7 @@ _FILLER = {
     "in",
     "number",
 }
-_FILLER |= {"thousand", "thousands", "million", "millions", "000", "000s"}
+_FILLER |= {"thousand", "thousands", "million", "millions", "000", "000s", "thsd", "ths"}
 _UNIT_WORD = re.compile(
     r"[(\[]?(?:rates?|ratio|probability|proportion|no\.?|number|persons|people|years?|%|‰|per .*)"
     r"[)\]]?",
@@ -160,6 +166,7 @@ def without_base(text: str) -> tuple[int | None, str]:
         base = _PER_WORDS.get(match[1]) or int(re.sub(r"\D", "", match[1]))
         return base, text[: match.start()] + link + rest
     for base, sign in (
+        (100_000, r"\b100k\b"),
         (1000, r"‰|\b1,?000 ?(?=q ?\(?x)"),
         (100, r"(?<!\d)(?<!\d )(?:%|\bpercent\b|\bpct\b)"),
     ):
@@ -219,6 +226,12 @@ def is_another_figure(heading: str) -> bool:
 def has_symbol(heading: str) -> bool:
     """Whether a heading holds one of a life table's usual symbols, such as dx."""
     return any(re.fullmatch(symbol, word) for symbol, _ in _SYMBOLS for word in _words(heading))
+
+
+def span_of_symbol(heading: str) -> int | None:
+    """The years that a symbol such as 5qx covers."""
+    spans = (re.fullmatch(r"([1-9]\d?)qx", word) for word in _words(heading))
+    return next((int(match[1]) for match in spans if match), None)
 
 
 def split_camel(text: str) -> str:

@@ -1,23 +1,30 @@
 """Turn a series of risks, rates or survivors into yearly probabilities of dying."""
 
 import math
+import statistics
+import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
 
 from attrs import evolve
 
 from microsim.model.age_bands import PLATEAU_AGE, yearly_probabilities
+from microsim.model.errors import InputError
 
+from ..table import FileNote
 from ..table.cells import text_of
 from .ages import Band
-from .groups import option
-from .labels import Measure
+from .groups import first, option
+from .labels import Measure, span_of_symbol
 from .series import Series
 
 # From this age, so few are left that a publisher's gaps and zeros change nothing.
 _VERY_OLD = 100
 _NO_FIGURE = {"", ".", "..", "...", "-", "–", ":", "na", "n/a"}
 _HIGHEST_RATE = 6
+_BASES = (100, 1000, 10_000, 100_000)
+_OLDEST_COMPARED, _MOST_APART = 90, 1.25  # for two columns of one table
 
 
 def yearly(series: Series, every: Sequence[Series]) -> tuple[int, list[float]]:
@@ -36,6 +43,8 @@ def yearly(series: Series, every: Sequence[Series]) -> tuple[int, list[float]]:
     if survivors:
         bands, figures = _from_survivors(series, bands, figures)
     period = 1 if survivors else series.risk_unit.period or 1
+    if series.measure is Measure.QX and period == 1 and all(band.width == 1 for band in bands):
+        period = first(map(span_of_symbol, series.roles or series.texts)) or 1
     if series.measure is Measure.RATE:
         figures = [rate / period for rate in figures]
     _check_range(series, bands, figures, every)
@@ -51,6 +60,11 @@ def _from_period(
     if period == max(band.width for band in bands):
         return evolve(series, measure=Measure.QX), risks
     _check_meaning(series, banded=False, beside=())
+    if period > 1:
+        series.note(
+            f"spread each risk evenly over its {period:g} years. Where mortality rises with age, "
+            f"that makes people about {(period - 1) / 2:g} years older than they are."
+        )
     return evolve(series, measure=Measure.YEARLY), [
         -math.expm1(-_hazard(q) / period) for q in risks
     ]
@@ -90,17 +104,52 @@ def _check_range(
         if figure > (_HIGHEST_RATE if is_rate and band.first >= _VERY_OLD else 1):
             kind = "death rate" if is_rate else "probability"
             # Only named columns are read, so the advice names those of every sex.
+            base = _likely_base(bands, figures, series.risk_unit.scale)
             options = dict.fromkeys(
-                option(f"{each.role} per 1000", each.name)
+                option(f"{each.role} per {base}", each.name)
                 for each in every
                 if each.measure is series.measure and each.named == series.named
             )
             raise series.error(
                 f"{text_of(series.cell(band))} is too high for a {kind} at age {band.first}. "
-                "If the figures are per 1,000 or per cent, say so in the heading, or give "
+                f"If the figures are per {base:,}, say so in the heading, or give "
                 f"{' '.join(options)}.",
                 band,
             )
+
+
+def _likely_base(bands: Sequence[Band], figures: Sequence[float], scale: float) -> int:
+    """For advice only: the base that brings the figures nearest to a usual Gompertz curve."""
+    excess = statistics.median(
+        math.log10(figure / scale / _usual_risk(band.first))
+        for band, figure in zip(bands, figures, strict=True)
+        if figure
+    )
+    possible = [base for base in _BASES if max(figures) / scale <= base] or _BASES[-1:]
+    return min(possible, key=lambda base: abs(math.log10(base) - excess))
+
+
+def _usual_risk(age: int) -> float:
+    return (3e-4 if age else 3e-3) + 3e-5 * math.exp(0.092 * age)
+
+
+def rival_of(series: Series, others: Sequence[Series], every: Sequence[Series]) -> Series | None:
+    """Another column that reads as mortality, and gives quite another one."""
+
+    def hazards(each: Series) -> dict[int, float]:
+        first_age, risks = yearly(each, every)
+        oldest = min(each.bands()[-1].first, _OLDEST_COMPARED)
+        return {age: _hazard(q) for age, q in enumerate(risks, first_age) if age < oldest}
+
+    with warnings.catch_warnings(action="ignore", category=FileNote):
+        own = hazards(series)
+        for other in others:
+            with suppress(InputError):  # a column that cannot be read is no rival
+                theirs = hazards(other)
+                sums = [sum(each[age] for age in own.keys() & theirs) for each in (own, theirs)]
+                if max(sums) > _MOST_APART * min(sums):
+                    return other
+    return None
 
 
 def _single_years(

@@ -157,10 +157,13 @@ class Series:
     def _units(self) -> list[str]:
         """Its texts, and its cells in any columns of units."""
         grid, found = self.grid, self.texts
-        for column in {each for name in labels.UNIT for each in grid.named(name)}:
+        powers = grid.named("unit mult")  # SDMX's power of ten
+        for column in {*powers, *(each for name in labels.UNIT for each in grid.named(name))}:
             units = sorted(set(map(text_of, grid.sheet.column(self.rows, column))))
             if len(units) > 1:
                 raise self.error(f"its rows are in different units: {', '.join(units)}. Use one.")
+            if column in powers and units[0].isdigit():
+                units = [f"10^{units[0]}"]
             found.append(f"({'%' if units[0] == 'PC' else units[0]})")
         return found
 
@@ -225,12 +228,14 @@ def _by_column(grid: Grid) -> Iterator[Series]:
     ]
     if "measure" in keys:
         # The measure is that of the values, not of the codes and flags beside them.
+        rows = list(grid.sections)
+        numeric = [c for c in columns if any(map(is_number, grid.sheet.column(rows, c)))]
         columns = [
             column
             for column in columns
-            if labels.measure_of(grid.headings(column)) is not Measure.OTHER
+            if (column in numeric and labels.measure_of(grid.headings(column)) is not Measure.OTHER)
             or any(column in each for _, each in named)
-        ] or [c for c in columns if any(map(is_number, grid.sheet.column(list(grid.sections), c)))]
+        ] or numeric
     for column in columns:
         by_heading = [role for role, each in named if column in each]
         for group, rows in groups.items():
