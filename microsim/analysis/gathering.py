@@ -4,7 +4,6 @@ import time
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from itertools import chain, islice
-from os import PathLike
 
 from attrs import frozen
 
@@ -27,12 +26,11 @@ def gather(
     people: int,
     threads: int | None,
     executor: Workers | None,
-    resume: str | PathLike[str] | None,
+    folder: RunFolder | None,
     exact: Totals | None,
     goal: Precision | None,
 ) -> Moments:
     """The sum over so many people, or up to the first batch after which the goal is met."""
-    folder = None if resume is None else RunFolder(resume, simulator, exact)
     if folder is not None:
         simulator.block_size = folder.block_size
     total = None

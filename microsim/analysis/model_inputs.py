@@ -1,11 +1,13 @@
 """Digests of the values, files and code that a model uses, to tell later whether any changed."""
 
+import ast
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from enum import Enum
 from functools import cached_property, partial
 from hashlib import sha256
+from itertools import product
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -54,7 +56,9 @@ def _named_values(blueprint: Blueprint) -> Iterator[tuple[str, Any]]:
             if (is_cached or is_data) and name[:2] != "__" and name not in (*fields, *COSMETIC):
                 with suppress(Exception):  # a property that this run never uses may fail
                     yield name, getattr(model, name)
+    files = set()
     for code, scope in own_code(model, blueprint.person_type):
+        files.add(Path(code.co_filename))
         named = {n: scope[n] for n in (*code.co_names, *code.co_freevars) if n in scope}
         for holder in [value for value in named.values() if _is_users_module(value)]:
             named |= {n: vars(holder)[n] for n in code.co_names if n in vars(holder)}
@@ -62,6 +66,32 @@ def _named_values(blueprint: Blueprint) -> Iterator[tuple[str, Any]]:
         yield code.co_qualname, code
         if not _WRITING & {*code.co_names, *(c for c in code.co_consts if isinstance(c, str))}:
             yield from _files(code, [*named.values(), *code.co_consts])
+    yield from sorted(_imported_files(files).items())
+
+
+def _imported_files(own: set[Path]) -> dict[str, str]:
+    """The code of these files, and of those beside them that they import, however late."""
+    found: dict[str, str] = {}
+    waiting = [f for f in sorted(own) if not (is_installed(str(f)) or is_ours(str(f)))]
+    script = Path(getattr(sys.modules["__main__"], "__file__", ""))
+    folders = {file.parent for file in waiting}
+    for file in waiting:  # which grows
+        with suppress(OSError, SyntaxError, ValueError):
+            tree = ast.parse(source := file.read_text("utf-8-sig", "replace"))
+            if file != script:  # which also holds the call to run
+                found[file.name] = found.get(file.name, "") + source
+            for parts, folder in product(_imports(tree), sorted({*folders, file.parent})):
+                place = folder.joinpath(*parts)
+                new = {place.with_suffix(".py"), place / "__init__.py"} - set(waiting)
+                waiting += sorted(filter(Path.is_file, new))
+    return found
+
+
+def _imports(tree: ast.AST) -> Iterator[list[str]]:
+    for node in ast.walk(tree):
+        for alias in node.names if isinstance(node, ast.Import | ast.ImportFrom) else ():
+            parts = f"{getattr(node, 'module', '') or ''}.{alias.name}".strip(".").split(".")
+            yield from (parts[: depth + 1] for depth in range(len(parts)))
 
 
 def _is_users_module(value: Any) -> bool:

@@ -38,6 +38,7 @@ from .increments import checked_wtp
 from .precision import USUAL_CAP, Precision, check_precision
 from .replay import confirm_tables
 from .result import Result
+from .run_folder import RunFolder
 from .setup import Setup
 
 Strategies = Sequence[str | Strategy] | None
@@ -87,20 +88,23 @@ def run(
     simulator = simulator_for(engine, blueprint, chosen, seed, cohort.tables)
     if engine == "compiled":
         confirm_tables(simulator, people)
-    moments = gather(simulator, people, threads, executor, resume, cohort.totals, goal)
-    totals = moments.totals(engine)
+    folder = None if resume is None else RunFolder(resume, simulator, cohort.totals)
+    moments = gather(simulator, people, threads, executor, folder, cohort.totals, goal)
+    totals, doubts = moments.totals(engine), folder.warnings if folder else ()
     result = result_of(blueprint, chosen, totals, seed=seed, wtp=wtp)
     if exact is None:
         missing = f"There is no cohort answer to check this against. {cohort.obstacle}"
         labels = (label for part in totals.occupancy for label in part.labels)
         found = caveats.of_simulation(blueprint, chosen, labels)
-        return evolve(result, notes=(*result.notes, *found.notes, missing), warnings=found.warnings)
+        notes = (*result.notes, *found.notes, missing)
+        return evolve(result, notes=notes, warnings=(*found.warnings, *doubts))
     from .agreement import agreement  # it loads scipy.special, which a cohort run can do without
 
     verdict = agreement(blueprint, result.names, exact._totals, totals, cohort.noise)
     notes = exact.notes if goal is None else (*exact.notes, goal.note(moments))
     verdict = evolve(verdict, is_qualified=bool(exact.warnings))
-    return evolve(result, exact=exact, agreement=verdict, notes=notes, warnings=exact.warnings)
+    warnings = (*exact.warnings, *doubts)
+    return evolve(result, exact=exact, agreement=verdict, notes=notes, warnings=warnings)
 
 
 class _Cohort:

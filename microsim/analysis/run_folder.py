@@ -44,6 +44,7 @@ class RunFolder:
         self.path = Path(path)
         self._is_built_in = _is_built_in(type(simulator.blueprint.model))
         self._is_sure = True
+        self.warnings: tuple[str, ...] = ()
         ours = json.loads(json.dumps(_manifest(simulator, exact)))
         try:
             self.path.mkdir(parents=True, exist_ok=True)
@@ -94,13 +95,13 @@ class RunFolder:
     def warn_if_unsure(self) -> None:
         """Say so if kept people are about to be used on little evidence."""
         if not self._is_sure:
-            warnings.warn(
+            self.warnings = (
                 f"The run in '{self.path}' goes on, but it has no cohort answer to compare with "
                 "this model's. Its first people live the same lives, which may not show a change "
                 "to something rare. If the model or a file that it reads has changed, start again "
                 "in an empty folder.",
-                stacklevel=1,
             )
+            warnings.warn(self.warnings[0], stacklevel=1)  # now too, before the work is done
 
     def other_lives(self, evidence: str) -> InputError:
         """The error for a run whose people no longer live as they did."""

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import os
 import pkgutil
 import sys
@@ -9,14 +10,13 @@ import warnings
 from collections.abc import Callable
 from functools import wraps
 from importlib import import_module
-from io import TextIOWrapper
 from typing import Annotated, Any
 
 import typer
 
 from ..version import __version__
 from . import commands
-from .errors import CLOSED_PIPE, report, say
+from .errors import is_unwritten, report, say
 from .flatten import flattened
 
 FIRST = ("models", "run", "check", "trace")
@@ -73,10 +73,11 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
             os._exit(130)  # without waiting for a thread that is compiling or simulating
         except (typer.Exit, typer.BadParameter):
             raise
-        except BrokenPipeError:
-            os._exit(CLOSED_PIPE)  # Python would try to write the rest, and complain
         except BaseException as error:  # even a model's sys.exit(1) must not read as a verdict
-            raise typer.Exit(report(error)) from None
+            status = report(error)
+            if is_unwritten(error):
+                os._exit(status)  # Python would try to write the rest, and complain
+            raise typer.Exit(status) from None
 
     return guarded
 
@@ -85,8 +86,9 @@ def main() -> None:
     """Run the command line."""
     gc.set_threshold(100_000)  # imports and tables make many lasting objects and few cycles
     atexit.register(gc.freeze)  # or Python would search them all for cycles as it stops
+    sys.stdout = sys.stdout or io.StringIO()  # it is None if it was closed
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, TextIOWrapper):  # an old console must not choke on € or ±
+        if isinstance(stream, io.TextIOWrapper):  # an old console must not choke on € or ±
             stream.reconfigure(errors="replace")
     try:
         build_app()(prog_name="microsim")

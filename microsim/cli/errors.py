@@ -1,5 +1,6 @@
 """What the user sees when something goes wrong."""
 
+import errno
 import sys
 import tempfile
 import traceback
@@ -23,9 +24,19 @@ def report(error: BaseException) -> int:
         lines = [*traceback.format_list(own), *traceback.format_exception_only(error)]
         say("Error in the model's code:\n" + "".join(lines).rstrip("\n"))
         return BAD_INPUT
+    if isinstance(error, BrokenPipeError):
+        return CLOSED_PIPE
+    if is_unwritten(error):
+        say("Error: the output could not be written, as the disk is full.")
+        return BAD_INPUT
     cause = " ".join(traceback.format_exception_only(error)[0].split())
     say(f"Error: microsim {__version__} crashed ({cause}).{_keep_traceback(error)}")
     return CRASH
+
+
+def is_unwritten(error: BaseException) -> bool:
+    """Whether output had nowhere to go: a closed pipe, or a full disk."""
+    return isinstance(error, BrokenPipeError) or getattr(error, "errno", None) == errno.ENOSPC
 
 
 def say(message: str) -> None:

@@ -100,7 +100,7 @@ def _on_threads(
 def _on_workers(
     work: Callable[[Item], T], items: Iterable[Item], workers: Workers, busy: int | None
 ) -> Generator[T, None, None]:
-    from .parcel import Failure, open_and_run, wrap
+    from .parcel import Failure, LateImportError, open_and_run, wrap
 
     def submit(item: Item) -> Future[Any]:
         try:
@@ -110,7 +110,12 @@ def _on_workers(
             lost.set_exception(error)
             return lost
 
-    parcel, has_warned = wrap(work), False
+    try:
+        parcel, has_warned = wrap(work), False
+    except LateImportError as error:
+        warnings.warn(str(error), stacklevel=1)
+        yield from map(work, items)
+        return
     with (
         _connected(workers) as (executor, size),
         closing(_submitted(submit, items, 2 * (busy or size))) as futures,

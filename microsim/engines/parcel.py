@@ -28,6 +28,10 @@ class Failure:
     message: str
 
 
+class LateImportError(Exception):
+    """A worker has only ordinary imports, which may give it an earlier model's neighbour."""
+
+
 def wrap(work: Callable[[Any], Any]) -> bytes:
     """Pickle work. Model files and their neighbours go by value, so no worker needs a copy."""
     with _LOCK:
@@ -87,12 +91,12 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
 
 def _refuse_late_imports(function: FunctionType) -> None:
-    """A worker has only ordinary imports, which would give it another model's neighbour."""
     neighbours = getattr(cast(Any, function).__builtins__.get("__import__"), "__self__", None)
     if isinstance(neighbours, Neighbours) and neighbours.imports_late(function.__code__):
-        raise InputError(
-            f"The model cannot be sent to workers: {function.__name__}() imports a file from "
-            "beside it, and another model has been loaded since. Import it at the top of the file."
+        raise LateImportError(
+            f"{function.__name__}() imports a file from beside the model, and a worker might find "
+            "another of that name. All the work is being done in this process, which is slower and "
+            "changes no figure. To use the workers, import it at the top of the file."
         )
 
 

@@ -62,10 +62,8 @@ class Neighbours:
             self._publish(before)
 
     def imports_late(self, code: CodeType) -> bool:
-        """Whether a function may import a neighbour by a name that now leads to another folder."""
-        latest = Neighbours.latest
-        is_replaced = self.model and latest and latest.folder != self.folder
-        return bool(is_replaced) and any(map(self._owns, _imported_in(code)))
+        """Whether a function imports a neighbour only when it is called."""
+        return self.model is not None and any(map(self._owns, _imported_in(code)))
 
     def _import(
         self,

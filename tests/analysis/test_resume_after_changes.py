@@ -88,6 +88,7 @@ def test_the_cohort_shows_a_change_to_a_rare_cost_or_an_own_outcome(run, line, r
         ("rare_inputs.PRICE", "0", "PRICE"),
         ("rare_inputs.price()", "0", "price"),
         ("read_late()", "0", "price.csv"),
+        ("getattr(rare_inputs, 'price'.upper())", "0", "rare_inputs.py"),
         ("self.price", "float(next(Path(__file__).parent.glob('*.csv')).read_text()[6:])", "price"),
     ],
 )
@@ -95,7 +96,9 @@ def test_without_a_cohort_the_changed_input_is_named(run, tmp_path, amount, cach
     line = f"person.pay({amount})"
     run(line, 5, 100, cached)
     with pytest.warns(UserWarning, match="no cohort answer to compare"):
-        assert run(line, 5, 150, cached).people == 150
+        resumed = run(line, 5, 150, cached)
+    assert resumed.people == 150
+    assert "no cohort answer to compare" in resumed.warnings[-1]
     before = contents(tmp_path / "run")
     with pytest.raises(InputError, match=f"'{named}', which the model uses, has changed"):
         run(line, 6, 200, cached)

@@ -68,6 +68,14 @@ def test_a_result_is_saved_though_nobody_reads_the_output(write, tmp_path, unbuf
     assert "nothing" in (tmp_path / "r.json").read_text()
 
 
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_disk_is_no_crash(write):
+    with open("/dev/full", "w") as full:
+        words = [*MICROSIM, "run", write(), "--engine", "cohort"]
+        done = subprocess.run(words, stdout=full, stderr=subprocess.PIPE)
+    assert (done.returncode, b"the disk is full" in done.stderr) == (2, True)
+
+
 def test_a_result_that_cannot_be_saved_is_still_printed(write, tmp_path, monkeypatch):
     def full(*_):
         raise microsim.InputError("The disk is full.")

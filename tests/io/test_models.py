@@ -1,13 +1,14 @@
 import importlib
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from typer.testing import CliRunner
 
 import microsim
 from microsim.cli.app import build_app
-from microsim.engines import parcel
+from microsim.engines.executors import each_result
 
 PLUGIN = """
 import microsim as ms
@@ -129,12 +130,12 @@ def test_a_scripts_own_import_is_shared_with_its_folder_alone_until_edited(write
     assert cost(microsim.load_model(write("a", 3))) == 3
 
 
-def test_a_model_whose_late_import_would_go_astray_is_not_sent_to_workers(write):
-    a = microsim.load_model(write("a", 1, top="", inside="import inputs"))
-    assert parcel.wrap(a)
-    microsim.load_model(write("b", 2))
-    with pytest.raises(microsim.InputError, match="Import it at the top"):
-        parcel.wrap(a)
+def test_a_model_that_imports_a_neighbour_late_is_run_here_and_not_by_workers(write):
+    model = microsim.load_model(write("a", 4, top="", inside="import inputs"))
+    closed = ThreadPoolExecutor()
+    closed.shutdown()  # so any work that is sent to it fails
+    with pytest.warns(UserWarning, match="import it at the top"):
+        assert list(each_result(model.costs, [None], executor=closed)) == [4]
 
 
 def test_a_neighbour_called_populations_adds_to_the_built_in_one(write):
