@@ -1,5 +1,6 @@
 """Read a population: a pyramid of head counts, or one row a person."""
 
+import re
 from collections.abc import Callable, Hashable, Sequence
 from pathlib import Path
 
@@ -57,8 +58,10 @@ def _with_sex_in_words(sheet: Sheet) -> Sheet:
     if list(sexes.values()) not in (["female"], ["male"]):
         return sheet
     ((column, sex),), rows = sexes.items(), range(top + 1, len(sheet.rows))
-    flags = {cell: _FLAGS.get(key(cell)) for cell in set(sheet.column(rows, column)) - {""}}
-    if set(flags.values()) != {True, False}:
+    cells = [cell for cell in sheet.column(rows, column) if cell != ""]
+    texts = {cell: re.sub(r"[.,]0+$", "", text_of(cell).lower()) for cell in set(cells)}
+    flags = {cell: _FLAGS[text] for cell, text in texts.items() if text in _FLAGS}
+    if set(flags.values()) != {True, False} or 2 * sum(c in flags for c in cells) <= len(cells):
         return sheet
     other, heading = "male" if sex == "female" else "female", sheet.cell(top, column)
     note(f"{sheet.place}: took {quote(heading)} to say whether each person is {sex} or {other}.")
