@@ -13,11 +13,11 @@ from ..engines.arrays import Floats
 from ..engines.blueprint import Blueprint
 from ..engines.cohort.chain import Chain
 from ..engines.cohort.engine import chains_of, totals_of
-from ..model.attendance import NEVER, type_key
 from ..model.errors import InputError
+from ..model.interventions.attendance import NEVER, type_key
+from ..model.interventions.strategy import Strategy
 from ..model.model import AnyModel
 from ..model.outcomes import COST, COUNT, QALYS
-from ..model.strategy import Strategy
 from . import patterns
 from .adherence_result import Adherence
 from .group_totals import entrants_of

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.quadrature import Array
-from ..model.spread import z_score
+from ..model.distributions.base import z_score
+from ..model.distributions.quadrature import Array
 
 
 class Estimate(NamedTuple):

@@ -12,8 +12,8 @@ from ..engines.arrays import Floats, Integers
 from ..engines.blueprint import Blueprint
 from ..engines.cohort.batch import Batch, many_draws, one_draw
 from ..model.errors import InputError, TooLargeError
+from ..model.interventions.strategy import Strategy
 from ..model.outcomes import TOTALS
-from ..model.strategy import Strategy
 from .draw_arrays import Masks, noting_comparisons
 from .draws import Values
 

@@ -17,9 +17,9 @@ from ..engines.blueprint import Blueprint
 from ..engines.executors import Workers, available_cores, each_result, local_processes
 from ..engines.select import ENGINES, Engine, checked_count, simulator_for
 from ..model.errors import InputError, TooLargeError, unknown
+from ..model.interventions.strategy import Strategy
 from ..model.model import AnyModel
 from ..model.outcomes import COST, QALYS, TOTALS
-from ..model.strategy import Strategy
 from .batches import Batcher
 from .draws import Values
 from .run import Strategies, blueprint_of, checked_size, checked_threads

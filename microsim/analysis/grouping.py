@@ -14,10 +14,10 @@ from attrs import frozen
 from ..engines.blueprint import Blueprint, show
 from ..engines.lives import Attributes
 from ..engines.select import checked_count
-from ..model.attendance import TYPES, type_key
 from ..model.errors import InputError, unknown
-from ..model.programmes import Screening
-from ..model.strategy import Strategy
+from ..model.interventions.attendance import TYPES, type_key
+from ..model.interventions.programmes import Screening
+from ..model.interventions.strategy import Strategy
 
 ATTENDANCE = "attendance"
 DIED_AT_ENTRY = "died at entry"

@@ -12,11 +12,11 @@ from ..engines.lives import Attributes, Simulator
 from ..engines.select import ENGINES, Engine, preferred, simulator_for
 from ..engines.tables.derive import derive
 from ..engines.totals import Totals
-from ..model.attendance import type_key
 from ..model.errors import TooLargeError, unknown
+from ..model.interventions.attendance import type_key
+from ..model.interventions.strategy import Strategy
 from ..model.model import AnyModel
 from ..model.outcomes import COST, QALYS
-from ..model.strategy import Strategy
 from .caveats import collect as caveats
 from .group_totals import entrants_of, exact_by_group, noise_by_group, simulated_by_group, too_rare
 from .grouping import Grouping, Key, in_words, labels_for, traits_for

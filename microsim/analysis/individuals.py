@@ -11,9 +11,9 @@ from ..engines.blueprint import Blueprint, describe, show
 from ..engines.lives import Happening, Lives
 from ..engines.select import MOST_PEOPLE, checked_count, simulator_for
 from ..model.errors import InputError
+from ..model.interventions.strategy import Strategy
 from ..model.model import AnyModel
 from ..model.outcomes import CATEGORY
-from ..model.strategy import Strategy
 from .grouping import label_of
 
 MOST_ROWS = 20_000_000

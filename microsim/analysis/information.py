@@ -9,8 +9,8 @@ import pandas as pd
 from attrs import field, frozen
 from numpy.typing import ArrayLike
 
+from ..model.distributions.quadrature import Array
 from ..model.errors import InputError, unknown
-from ..model.quadrature import Array
 from .smoothing import conditional_mean
 
 Draws = pd.DataFrame | Mapping[str, ArrayLike]

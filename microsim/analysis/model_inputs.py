@@ -17,10 +17,10 @@ import numpy as np
 import pandas as pd
 
 from ..engines.blueprint import Blueprint
-from ..model.doubtful_lines import stores_outside_person
 from ..model.libraries import is_installed, is_ours
+from ..model.lint.doubtful_lines import stores_outside_person
+from ..model.lint.own_code import own_code
 from ..model.model import Model
-from ..model.own_code import own_code
 from ..version import __version__
 
 COSMETIC = ("wtp", "currency", "usual_strategies")  # settings that change no life

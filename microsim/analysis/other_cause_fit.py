@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from attrs import field, frozen
 
+from ..model.demography.other_cause import OtherCauseCurve
+from ..model.distributions.base import z_score
+from ..model.distributions.quadrature import Array
 from ..model.errors import InputError
-from ..model.other_cause import OtherCauseCurve
-from ..model.quadrature import Array
-from ..model.spread import z_score
 
 _PARAMETERS = ["log_bound", "log_power", "log_shift"]
 _COLUMNS = [

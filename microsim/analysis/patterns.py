@@ -7,10 +7,10 @@ import attrs
 import numpy as np
 from attrs import frozen
 
-from ..model.attendance import NEVER, Attendance
+from ..model.interventions.attendance import NEVER, Attendance
+from ..model.interventions.programmes import Screening
 from ..model.model import AnyModel
 from ..model.person import Person
-from ..model.programmes import Screening
 from .grouping import Levels
 from .variants import Offer, with_attendance, with_programmes
 

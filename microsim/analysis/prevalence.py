@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from attrs import field, frozen
 
-from ..model.population import Population
-from ..model.spread import z_score
+from ..model.demography.population import Population
+from ..model.distributions.base import z_score
 from ..version import __version__
 from .age_trend import Estimate, NoEstimateError, trend_p, yearly_change
 from .display import Displayed

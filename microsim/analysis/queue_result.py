@@ -9,8 +9,8 @@ from attrs import field, frozen
 
 from ..engines.agents.capacity import Capacity
 from ..engines.agents.requests import OUTCOMES, SERVED
+from ..model.interventions.strategy import Strategy
 from ..model.outcomes import COST, LIFE_YEARS, QALYS, TOTALS
-from ..model.strategy import Strategy
 from ..model.units import INSTANT
 from .display import Displayed
 from .increments import as_records, increments_table

@@ -13,9 +13,9 @@ from ..engines.agents.capacity import Capacity
 from ..engines.blueprint import Blueprint
 from ..engines.executors import Workers, available_cores, each_result, local_processes
 from ..model.errors import InputError
+from ..model.interventions.strategy import Strategy
 from ..model.model import AnyModel
 from ..model.outcomes import TOTALS
-from ..model.strategy import Strategy
 from .gathering import WORTH_PROCESSES
 
 if TYPE_CHECKING:

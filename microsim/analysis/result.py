@@ -10,9 +10,9 @@ from attrs import field, frozen
 
 from ..engines.totals import Totals
 from ..model.errors import InputError
+from ..model.interventions.strategy import Strategy
 from ..model.model import AnyModel
 from ..model.outcomes import CATEGORY, COST, COUNT, LIFE_YEARS, OUTCOME, QALYS
-from ..model.strategy import Strategy
 from .display import Displayed
 from .increments import as_records, increments_table
 from .individuals import event_log, individuals

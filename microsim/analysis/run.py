@@ -28,9 +28,9 @@ from ..engines.tables.tables import Tables
 from ..engines.timeline import UNLIMITED_YEARS, Timeline
 from ..engines.totals import Totals
 from ..model.errors import InputError, ModelError, TooLargeError, unknown
+from ..model.interventions.strategy import Strategy
 from ..model.model import AnyModel, Model
 from ..model.outcomes import CATEGORY, LIFE_YEARS, OUTCOME, QALYS, TOTALS
-from ..model.strategy import Strategy
 from ..model.units import whole_steps
 from .caveats import collect as caveats
 from .gathering import gather

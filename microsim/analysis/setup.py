@@ -11,10 +11,10 @@ import numpy as np
 from attrs import frozen
 
 from ..engines.blueprint import show
-from ..model.life_table import LifeTable
+from ..model.demography.life_table import LifeTable
+from ..model.demography.population import Population
+from ..model.interventions.strategy import Strategy
 from ..model.model import AnyModel
-from ..model.population import Population
-from ..model.strategy import Strategy
 from ..version import __version__
 
 

@@ -10,8 +10,8 @@ from itertools import combinations, islice
 
 import numpy as np
 
+from ..model.distributions.quadrature import Array
 from ..model.errors import InputError
-from ..model.quadrature import Array
 
 _DRAWS_A_TERM = 10
 _MOST_TERMS = 1000

@@ -6,9 +6,9 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
+from ..model.demography.population import Population
+from ..model.demography.sex import Sex
 from ..model.errors import InputError
-from ..model.population import Population
-from ..model.sex import Sex
 from .age_trend import Estimate, NoEstimateError
 from .survey import AgeGroup, Survey, require_width
 

@@ -8,8 +8,8 @@ from typing import NamedTuple, Self
 
 from attrs import frozen
 
+from ..model.demography.sex import Sex
 from ..model.errors import InputError, unknown
-from ..model.sex import Sex
 
 Age = float | tuple[int, int | None]
 

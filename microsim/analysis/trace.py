@@ -14,9 +14,9 @@ from ..engines.blocks import each_block
 from ..engines.blueprint import Blueprint
 from ..engines.select import MOST_PEOPLE, checked_count
 from ..model.errors import InputError, TooLargeError, unknown
+from ..model.interventions.strategy import Strategy
 from ..model.model import AnyModel
 from ..model.outcomes import TOTALS
-from ..model.strategy import Strategy
 from .caveats import collect as caveats
 from .display import Displayed
 from .increments import as_records

@@ -20,9 +20,9 @@ from ..engines.select import ENGINES, preferred, simulator_for
 from ..engines.tables.derive import derive
 from ..engines.tables.tables import Tables
 from ..model.errors import InputError, TooLargeError, unknown
+from ..model.interventions.strategy import Strategy
 from ..model.model import AnyModel
 from ..model.outcomes import COUNT, QALYS
-from ..model.strategy import Strategy
 from .caveats import collect as caveats
 from .display import Displayed
 from .group_totals import too_rare

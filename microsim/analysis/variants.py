@@ -5,9 +5,9 @@ from typing import Any
 
 import attrs
 
-from ..model.attendance import Attendance
+from ..model.interventions.attendance import Attendance
+from ..model.interventions.programmes import Programme, Screening
 from ..model.model import AnyModel
-from ..model.programmes import Programme, Screening
 
 Offer = Programme | Screening
 

@@ -16,13 +16,13 @@ from ..engines.blueprint import Blueprint
 from ..engines.lives import Occupancy
 from ..engines.select import Engine, checked_count
 from ..engines.timeline import Timeline
-from ..model.diagnostic import Test
+from ..model.demography.population import Population
+from ..model.demography.sex import Sex
 from ..model.errors import InputError
+from ..model.interventions.diagnostic_test import Test
+from ..model.interventions.strategy import Strategy
 from ..model.model import AnyModel
 from ..model.person import Person
-from ..model.population import Population
-from ..model.sex import Sex
-from ..model.strategy import Strategy
 from ..model.units import INSTANT, years
 from .display import Displayed
 from .run import blueprint_of, run

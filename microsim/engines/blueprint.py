@@ -10,17 +10,17 @@ from typing import Any, Self
 
 import attrs
 
-from ..model.attendance import type_key
+from ..model.distributions.points import PointsInUse
 from ..model.errors import InputError, ModelError, unknown
 from ..model.events import Event
-from ..model.healthy_screenee import events_of
+from ..model.interventions.attendance import type_key
+from ..model.interventions.healthy_screenee import events_of
+from ..model.interventions.programmes import Programme, Screening
+from ..model.interventions.strategy import Strategy
+from ..model.lint.declarations import refuse_slips
 from ..model.matrix_entries import as_rates, foreign_period
 from ..model.model import AnyModel
 from ..model.person import CLOCK, Clock, Person
-from ..model.points import PointsInUse
-from ..model.programmes import Programme, Screening
-from ..model.slips import refuse_slips
-from ..model.strategy import Strategy
 from ..model.units import INSTANT, whole_steps, years
 from .entrants import Entrants, entrants, pooled
 from .within_step import WithinStep

@@ -15,10 +15,10 @@ import attrs
 import numpy as np
 from attrs import frozen
 
+from ..model.demography.population import Attributes, Population
+from ..model.demography.sex import Sex
 from ..model.errors import InputError, unknown
 from ..model.model import AnyModel
-from ..model.population import Attributes, Population
-from ..model.sex import Sex
 from . import streams
 from .arrays import Integers
 

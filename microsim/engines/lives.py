@@ -6,8 +6,8 @@ from typing import Protocol, Self
 import numpy as np
 from attrs import frozen
 
+from ..model.interventions.strategy import Strategy
 from ..model.outcomes import in_order
-from ..model.strategy import Strategy
 from .arrays import Floats, Integers
 from .blueprint import Blueprint
 

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from attrs import evolve, frozen
 
+from ..model.interventions.strategy import Strategy
 from ..model.model import AnyModel
-from ..model.strategy import Strategy
 from .blocks import added, blocks_of, moments_of
 from .blueprint import Blueprint, show
 from .lives import Label, Occupancy, Simulator, spread

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ..model.demography.life_table import LifeTable
 from ..model.errors import InputError, ModelError
 from ..model.events import AGE, TIME, Event
-from ..model.life_table import LifeTable
 from ..model.outcomes import CATEGORY, DEFAULT_CATEGORY
 from .blueprint import Blueprint, describe
 

@@ -5,7 +5,7 @@ from numbers import Integral
 from typing import Any, Literal
 
 from ..model.errors import InputError, unknown
-from ..model.strategy import Strategy
+from ..model.interventions.strategy import Strategy
 from .blueprint import Blueprint
 from .lives import Simulator
 from .tables.tables import Tables

@@ -8,13 +8,13 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from attrs import frozen
 
-from ..model.correction import boundary_weights
+from ..model.cycle_correction import boundary_weights
 from ..model.errors import InputError
+from ..model.interventions.schedule import MOST_AGES
+from ..model.interventions.strategy import Strategy
 from ..model.model import Model
 from ..model.outcomes import CATEGORY, COST, COUNT, OUTCOME
 from ..model.person import Handler
-from ..model.schedule import MOST_AGES
-from ..model.strategy import Strategy
 from ..model.units import INSTANT, Age, Elapsed, whole_steps, years
 from . import streams
 from .arrays import Floats

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import frozen
 
-from microsim.model.errors import InputError
-from microsim.model.life_table import LifeTable
-
+from ..model.demography.life_table import LifeTable
+from ..model.errors import InputError
 from .by_age.choice import best_of, read_series
 from .by_age.groups import option
 from .by_age.labels import Measure, has_symbol

@@ -9,11 +9,11 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
+from ..model.demography.population import Population
 from ..model.errors import InputError, ModelError, unknown
 from ..model.libraries import BUILT_IN
 from ..model.model import AnyModel, Model
 from ..model.neighbours import USER_MODULE, Neighbours, built_in
-from ..model.population import Population
 
 if TYPE_CHECKING:
     from .table import Layout

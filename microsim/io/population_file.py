@@ -6,10 +6,9 @@ from pathlib import Path
 
 from attrs import evolve
 
-from microsim.model.errors import InputError
-from microsim.model.life_table import LifeTable
-from microsim.model.population import Origin, Population
-
+from ..model.demography.life_table import LifeTable
+from ..model.demography.population import Origin, Population
+from ..model.errors import InputError
 from .by_age import labels
 from .by_age.ages import OLDEST, age_label
 from .by_age.grid import names_for

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 
 from attrs import evolve
 
-from microsim.model.errors import unknown
-
+from ..model.errors import unknown
 from .table import Layout, Sheet, Table, find_table, key, quote, read_sheets, read_table
 from .table.cells import words
 from .table.columns import matching

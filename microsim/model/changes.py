@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from .demography.population import Population
 from .errors import ModelError
-from .population import Population
 
 
 def with_consequences(changes: Mapping[str, Any], before: Mapping[str, Any]) -> dict[str, Any]:

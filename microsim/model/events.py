@@ -3,11 +3,11 @@
 from attrs import define, field
 
 from .by_age import ByAge
+from .demography.life_table import LifeTable
 from .errors import ModelError
-from .life_table import LifeTable
 from .person import Handler
 from .units import year
-from .waits import Wait
+from .waits.base import Wait
 
 AGE = "age"
 TIME = "time"

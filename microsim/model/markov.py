@@ -10,10 +10,10 @@ from attrs import define, field, frozen
 
 from .errors import ModelError, unknown
 from .events import Event
+from .interventions.programmes import Programme
 from .model import Model
 from .parameters import is_number
 from .person import Person, becomes
-from .programmes import Programme
 from .units import whole_steps, year
 
 USUAL_CARE = "none"

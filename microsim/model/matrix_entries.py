@@ -7,9 +7,9 @@ import numpy as np
 from attrs import evolve
 
 from .by_age import ByAge
+from .demography.life_table import LifeTable
 from .errors import ModelError
 from .events import Event
-from .life_table import LifeTable
 from .person import Person
 
 ROUNDING = 1e-9

@@ -10,9 +10,9 @@ from attrs import frozen
 from .changes import with_consequences
 from .errors import ModelError, unknown
 from .events import Event
+from .interventions.programmes import Programme, Screening
 from .parameters import PARAMETER, Parameter, is_number
 from .person import Person
-from .programmes import Programme, Screening
 from .settings import DISCOUNTS, Settings, redeclare_inherited
 
 P = TypeVar("P", bound=Person)

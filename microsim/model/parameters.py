@@ -9,7 +9,8 @@ import attrs
 import numpy as np
 from attrs import frozen
 
-from .distributions import Beta, Distribution, Gamma, LogNormal
+from .distributions.base import Distribution
+from .distributions.families import Beta, Gamma, LogNormal
 from .errors import InputError, ModelError
 
 T = TypeVar("T")

@@ -6,10 +6,10 @@ from typing import Any, Generic, Protocol, TypeVar, cast
 import attrs
 from attrs import define, field, frozen
 
+from .demography.sex import Sex
+from .distributions.points import Points
 from .errors import ModelError
 from .outcomes import CATEGORY, COUNT, DEFAULT_CATEGORY, OUTCOME, QALYS
-from .points import Points
-from .sex import Sex
 
 T = TypeVar("T")
 Handler = Callable[[Any], object]

@@ -9,12 +9,12 @@ import attrs
 from attrs import frozen
 
 from .changes import with_consequences
-from .correction import CORRECTIONS
+from .cycle_correction import CORRECTIONS
+from .demography.life_table import LifeTable
+from .demography.population import Population
 from .errors import InputError, ModelError, unknown
-from .life_table import LifeTable
+from .interventions.strategy import Strategy
 from .parameters import FIRST_VALUE, PARAMETER, is_number, parameter
-from .population import Population
-from .strategy import Strategy
 from .units import year
 
 DISCOUNTS = ("discount_costs", "discount_effects")

@@ -19,8 +19,8 @@ from ..analysis.uncertainty.one_way import Sensitivity, sensitivity
 from ..analysis.uncertainty.probabilistic import MOST_DRAWS, psa
 from ..analysis.uncertainty.psa_result import Psa
 from ..engines.select import checked_count
-from ..model.attendance import type_key
 from ..model.errors import InputError, TooLargeError
+from ..model.interventions.attendance import type_key
 from ..model.model import AnyModel
 from ..model.outcomes import COST
 

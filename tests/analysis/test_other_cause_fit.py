@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from microsim.analysis.other_cause_fit import fit_other_cause
+from microsim.model.demography.other_cause import OtherCauseCurve
 from microsim.model.errors import InputError
-from microsim.model.other_cause import OtherCauseCurve
 
 COLUMNS = [
     f"{count}_{group}"

@@ -9,8 +9,8 @@ from scipy import optimize, stats
 from microsim.analysis.prevalence import prevalence
 from microsim.analysis.standardisation import quota_sample, quotas
 from microsim.analysis.survey import Survey
+from microsim.model.demography.population import Population
 from microsim.model.errors import InputError
-from microsim.model.population import Population
 
 # Mariné and others (2010), Aliment Pharmacol Ther 33(4):477.
 CATALONIA = Survey.from_counts(

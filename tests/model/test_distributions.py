@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from microsim.model.distributions import Beta, Dirichlet, Gamma, LogNormal, Normal, Uniform
+from microsim.model.distributions.dirichlet import Dirichlet
+from microsim.model.distributions.families import Beta, Gamma, LogNormal, Normal, Uniform
 from microsim.model.errors import ModelError
 
 FAMILIES = [Beta, Gamma, LogNormal, Normal, Uniform]

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from microsim.model.demography.other_cause import OtherCauseCurve
 from microsim.model.errors import ModelError
-from microsim.model.other_cause import OtherCauseCurve
 
 PUBLISHED = OtherCauseCurve.from_logs(-0.38, 1.28, 1.04)
 curves = st.builds(

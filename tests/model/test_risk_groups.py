@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import microsim
+from microsim.model.demography.life_table import LifeTable
+from microsim.model.demography.risk_groups import RiskGroups
+from microsim.model.demography.sex import Sex
 from microsim.model.errors import ModelError
-from microsim.model.life_table import LifeTable
-from microsim.model.risk_groups import RiskGroups
-from microsim.model.sex import Sex
 
 RISKS = [0.0] + [min(1, 5e-5 * math.exp(0.09 * age)) for age in range(1, 115)]
 TABLE = LifeTable(male=RISKS, female=[risk / 2 for risk in RISKS])

@@ -5,8 +5,8 @@ import attrs
 from ...engines.blueprint import Blueprint
 from ...engines.cohort.engine import chains_of, totals_of
 from ...engines.totals import Totals
-from ...model.attendance import Attendance
-from ...model.programmes import Screening
+from ...model.interventions.attendance import Attendance
+from ...model.interventions.programmes import Screening
 from ..patterns import Everyone, Independent, with_answers
 from ..variants import with_attendance
 from .subject import DoesNotApplyError, Subject

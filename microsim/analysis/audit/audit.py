@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from ...engines.cohort.engine import chains_of
 from ...engines.totals import Totals
-from ...model.correction import CORRECTIONS
+from ...model.cycle_correction import CORRECTIONS
 from ...model.errors import InputError, unknown
 from ...model.model import AnyModel
 from ..display import Displayed

@@ -14,7 +14,7 @@ from ...engines.tables.stand_in import LAGGING, TIMERS, State
 from ...engines.tables.tables import DEAD, Row
 from ...engines.timeline import snap
 from ...engines.totals import Totals
-from ...model.strategy import Strategy
+from ...model.interventions.strategy import Strategy
 from .subject import DoesNotApplyError, Subject, totals_of_merged
 
 

@@ -14,10 +14,10 @@ from ...engines.cohort.stages import Census, Interval
 from ...engines.tables.series import at
 from ...engines.totals import Totals
 from ...model.by_age import ByAge
+from ...model.demography.life_table import LifeTable
+from ...model.demography.sex import Sex
 from ...model.events import Event
-from ...model.life_table import LifeTable
 from ...model.model import AnyModel
-from ...model.sex import Sex
 from ..variants import variant
 from .subject import DoesNotApplyError, Subject
 

@@ -9,8 +9,8 @@ from ...engines.cohort.chain import Chain
 from ...engines.cohort.engine import chains_of, mixture, totals_of
 from ...engines.totals import Totals
 from ...model.errors import ModelError
+from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
-from ...model.strategy import Strategy
 
 
 class DoesNotApplyError(Exception):

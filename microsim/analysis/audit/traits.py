@@ -13,7 +13,7 @@ from ...engines.tables.search import Moment, Search
 from ...engines.tables.stand_in import State
 from ...engines.tables.tables import DEAD, Jump
 from ...engines.totals import Totals
-from ...model.strategy import Strategy
+from ...model.interventions.strategy import Strategy
 from .subject import DoesNotApplyError, Subject, totals_of_merged
 
 

@@ -12,8 +12,8 @@ from ...engines.streams import CERTAIN
 from ...engines.timeline import Timeline
 from ...engines.totals import Totals
 from ...model.by_age import ByAge
+from ...model.demography.life_table import LifeTable
 from ...model.events import Event
-from ...model.life_table import LifeTable
 from ...model.matrix_entries import as_rates, foreign_period
 from ...model.model import AnyModel, Model
 from ...model.units import year

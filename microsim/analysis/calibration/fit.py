@@ -12,8 +12,8 @@ from attrs import field, frozen
 from ...engines.arrays import Floats
 from ...engines.select import checked_count
 from ...model.errors import InputError
+from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
-from ...model.strategy import Strategy
 from ..caveats import collect as caveats
 from ..display import Displayed
 from ..run import blueprint_of

@@ -7,8 +7,8 @@ from attrs import frozen
 
 from ...engines.arrays import Floats
 from ...model.errors import InputError
+from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
-from ...model.strategy import Strategy
 from ..draws import Values
 from .prediction import predict
 from .targets import Target, ages_of, residual, series_of

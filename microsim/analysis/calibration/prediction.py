@@ -17,9 +17,9 @@ from ...engines.cohort.stages import Census, Interval, Leap
 from ...engines.tables.tables import DEAD
 from ...engines.timeline import SAME_TIME, Timeline
 from ...model.errors import InputError
+from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 from ...model.outcomes import COUNT
-from ...model.strategy import Strategy
 from ...model.units import INSTANT
 from .conditions import Conditions, known_name
 from .targets import Target, ages_of, series_of

@@ -5,9 +5,9 @@ from typing import Literal
 
 from attrs import field, frozen
 
+from ...model.demography.sex import Sex
 from ...model.errors import InputError, unknown
 from ...model.parameters import is_number
-from ...model.sex import Sex
 from ..prevalence import exact_interval
 from ..survey import Age, AgeGroup
 

@@ -7,7 +7,7 @@ import numpy as np
 from attrs import fields_dict, frozen
 
 from ...engines.arrays import Floats
-from ...model.dirichlet import Dirichlet
+from ...model.distributions.dirichlet import Dirichlet
 from ...model.errors import InputError, unknown
 from ...model.model import AnyModel
 from ...model.parameters import PARAMETER, Parameter, is_number

@@ -17,9 +17,9 @@ from ...engines.tables.stand_in import TIMERS
 from ...engines.tables.tables import Tables
 from ...engines.totals import Totals
 from ...model.errors import InputError
+from ...model.interventions.strategy import Strategy
+from ...model.lint.own_code import names_in
 from ...model.outcomes import CATEGORY, COST, LIFE_YEARS
-from ...model.own_code import names_in
-from ...model.strategy import Strategy
 from ...model.units import whole_steps
 from . import probing
 from .finer import (

@@ -7,10 +7,10 @@ from ...engines.cohort.chain import Chain
 from ...engines.cohort.engine import chains_of, totals_of
 from ...engines.lives import Label
 from ...engines.totals import Totals
-from ...model.doubtful_lines import doubtful_lines, stores_outside_person
 from ...model.errors import TooLargeError
-from ...model.misspellings import misspellings
-from ...model.strategy import Strategy
+from ...model.interventions.strategy import Strategy
+from ...model.lint.doubtful_lines import doubtful_lines, stores_outside_person
+from ...model.lint.misspellings import misspellings
 from . import approximations, simulated
 from .finer import Variant
 from .settings import misspelt_undiscounted, overridden_settings

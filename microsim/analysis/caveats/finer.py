@@ -11,7 +11,7 @@ from ...engines.blueprint import Blueprint
 from ...engines.tables.responses import earnings
 from ...engines.tables.tables import Tables
 from ...engines.within_step import WithinStep
-from ...model.points import PointsInUse
+from ...model.distributions.points import PointsInUse
 from ...model.units import INSTANT, years
 
 PATIENCE = 0.3  # of the usual limits on tables, so that measuring gives up before it is slow

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import attrs
 
-from ...model.misspellings import is_slip
+from ...model.demography.sex import Sex
+from ...model.lint.misspellings import is_slip
+from ...model.lint.own_code import names_in
 from ...model.model import AnyModel
 from ...model.outcomes import CATEGORY, OUTCOME
-from ...model.own_code import names_in
 from ...model.person import Person
 from ...model.settings import Settings
-from ...model.sex import Sex
 from .sizing import Caveats
 
 ONLY_IN_CYCLES = ("correction", "correct_event_payments")

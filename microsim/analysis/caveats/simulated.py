@@ -11,9 +11,9 @@ from ...engines.arrays import Floats
 from ...engines.blueprint import Blueprint
 from ...engines.within_step import WholeStepsOnlyError
 from ...model.errors import InputError
+from ...model.interventions.strategy import Strategy
+from ...model.lint.own_code import names_in
 from ...model.outcomes import CATEGORY, COST
-from ...model.own_code import names_in
-from ...model.strategy import Strategy
 from .approximations import MOST_POINTS, Approximation, converted_rows, few_points, whole_steps_of
 from .finer import FinerSteps, with_points
 from .sizing import Shift, judged_columns, with_increments

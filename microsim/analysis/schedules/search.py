@@ -14,10 +14,10 @@ from ...engines.cohort.engine import chains_of
 from ...engines.select import checked_count
 from ...engines.timeline import Timeline
 from ...model.errors import InputError, unknown
+from ...model.interventions.schedule import Schedule
+from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 from ...model.parameters import is_number
-from ...model.schedule import Schedule
-from ...model.strategy import Strategy
 from ..increments import FRONTIER, checked_wtp, difference, increments_table
 from ..run import blueprint_of, exact_result
 from ..setup import Setup

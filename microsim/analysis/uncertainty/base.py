@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 from ...engines.arrays import Floats
 from ...engines.select import ENGINES, Engine
 from ...model.errors import InputError, TooLargeError, unknown
+from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 from ...model.settings import OLDEST
-from ...model.strategy import Strategy
 from ...model.units import month, week, whole_steps
 from ..display import Displayed
 from ..evaluation import USUAL_PEOPLE, Outcomes, evaluate

@@ -11,7 +11,8 @@ from attrs import frozen
 from ...engines.blueprint import Blueprint
 from ...engines.select import simulator_for
 from ...engines.tables.derive import derive
-from ...model.distributions import Beta, Dirichlet
+from ...model.distributions.dirichlet import Dirichlet
+from ...model.distributions.families import Beta
 from ...model.errors import InputError, TooLargeError, unknown
 from ...model.model import AnyModel
 from ...model.parameters import Parameter, is_number

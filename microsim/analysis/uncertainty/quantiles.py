@@ -4,7 +4,8 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 
 from ...engines.arrays import Floats
-from ...model.distributions import Beta, Distribution, Gamma
+from ...model.distributions.base import Distribution
+from ...model.distributions.families import Beta, Gamma
 
 REACH = 4.5  # in normal scores; the few draws beyond it are solved for
 DEGREE = 32

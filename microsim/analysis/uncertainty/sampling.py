@@ -8,11 +8,12 @@ import pandas as pd
 
 from ...engines import streams
 from ...engines.arrays import Floats
-from ...model.distributions import Dirichlet, Distribution, Normal
+from ...model.distributions.base import Distribution, Fixed
+from ...model.distributions.dirichlet import Dirichlet
+from ...model.distributions.families import Normal
 from ...model.errors import InputError, unknown
 from ...model.model import AnyModel
 from ...model.parameters import FIRST_VALUE, PARAMETER, Parameter, is_number
-from ...model.spread import Fixed
 from ..draws import part_names
 from .quantiles import quantiles
 

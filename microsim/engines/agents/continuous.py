@@ -6,7 +6,7 @@ import simpy
 from attrs import define
 
 from ...model.events import AGE, TIME, Event
-from ...model.waits import Wait
+from ...model.waits.base import Wait
 from ..timeline import snap
 from .figures import band_edges, yearly_rate
 from .life import Life

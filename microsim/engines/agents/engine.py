@@ -8,10 +8,10 @@ from typing import TypeVar
 import numpy as np
 import simpy
 
+from ...model.distributions.points import watching_points
 from ...model.events import Event
+from ...model.interventions.strategy import Strategy
 from ...model.outcomes import CATEGORY, COST, in_order
-from ...model.points import watching_points
-from ...model.strategy import Strategy
 from .. import rules, streams
 from ..arrays import Integers
 from ..blueprint import Blueprint

@@ -10,8 +10,8 @@ from math import expm1, inf, log1p
 from typing import Any
 
 from ...model.by_age import ByAge
+from ...model.demography.life_table import LifeTable
 from ...model.events import Event
-from ...model.life_table import LifeTable
 from .. import rules
 from ..streams import CERTAIN
 from ..within_step import whole_of

@@ -13,7 +13,7 @@ from attrs import field, frozen
 from ...model.errors import ModelError, TooLargeError
 from ...model.person import Handler, Person
 from ...model.units import INSTANT
-from ...model.waits import Wait
+from ...model.waits.base import Wait
 from .. import rules
 from ..timeline import snap
 from .life import Life

@@ -9,8 +9,8 @@ import numpy as np
 from attrs import frozen
 
 from ...model.errors import ModelError
+from ...model.interventions.strategy import Strategy
 from ...model.outcomes import CATEGORY, COST, TOTALS
-from ...model.strategy import Strategy
 from ..arrays import Floats
 from ..blocks import available_cores
 from ..blueprint import Blueprint

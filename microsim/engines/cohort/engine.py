@@ -7,8 +7,8 @@ import numpy as np
 from attrs import evolve
 from scipy.sparse import csr_array
 
+from ...model.interventions.strategy import Strategy
 from ...model.outcomes import CATEGORY, COST, in_order
-from ...model.strategy import Strategy
 from ..arrays import Floats
 from ..blueprint import Blueprint
 from ..lives import Occupancy, spread

@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
+from ...model.interventions.strategy import Strategy
 from ...model.outcomes import CATEGORY, COST
-from ...model.strategy import Strategy
 from .. import rules, streams
 from ..arrays import Integers
 from ..blueprint import Blueprint

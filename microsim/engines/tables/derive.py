@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from functools import partial
 
-from ...model.points import watching_points
-from ...model.strategy import Strategy
+from ...model.distributions.points import watching_points
+from ...model.interventions.strategy import Strategy
 from ..blueprint import Blueprint
 from ..purity import no_other_randomness
 from ..timeline import Timeline

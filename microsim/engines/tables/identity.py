@@ -7,9 +7,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ...model.diagnostic import Test
+from ...model.interventions.diagnostic_test import Test
+from ...model.interventions.treatment import Treatment
 from ...model.person import Person
-from ...model.treatment import Treatment
 from ..within_step import WholeStepsOnlyError, WithinStep
 
 

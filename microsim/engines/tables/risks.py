@@ -11,12 +11,12 @@ import numpy as np
 from attrs import define
 
 from ...model.by_age import ByAge
+from ...model.demography.life_table import LifeTable
+from ...model.demography.sex import Sex
 from ...model.errors import InputError, ModelError
 from ...model.events import AGE, TIME, Event
-from ...model.life_table import LifeTable
 from ...model.person import Person
-from ...model.sex import Sex
-from ...model.waits import Wait
+from ...model.waits.base import Wait
 from .. import rules
 from ..streams import CERTAIN
 from ..within_step import exact_of, whole_of

@@ -15,7 +15,7 @@ import numpy as np
 
 from ...model.errors import InputError, TooLargeError
 from ...model.events import Event
-from ...model.strategy import Strategy
+from ...model.interventions.strategy import Strategy
 from ..timeline import Timeline, snap
 from .probe import ANY_STEP, Answers, Probe
 from .responses import Response

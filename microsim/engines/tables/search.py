@@ -6,9 +6,9 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 
+from ...model.interventions.strategy import Strategy
 from ...model.outcomes import COUNT
 from ...model.person import Handler, Person
-from ...model.strategy import Strategy
 from ..timeline import Timeline, Visit, snap
 from .competition import compete
 from .faults import raise_first_reachable

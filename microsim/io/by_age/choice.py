@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from microsim.model.errors import InputError
-
+from ...model.errors import InputError
 from ..table import Sheet, key, quote
 from ..table.header import HEADER_ROWS, header_row, no_table
 from ..table.sheet import note

@@ -6,8 +6,7 @@ from functools import cached_property
 
 from attrs import evolve, frozen
 
-from microsim.model.errors import InputError
-
+from ...model.errors import InputError
 from ..table import Sheet, Unreadable, key
 from ..table.cells import text_of
 from ..table.columns import matching

@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from shlex import quote as for_shell
 from typing import NamedTuple, TypeVar
 
-from microsim.model.errors import unknown
-
+from ...model.errors import unknown
 from ..table import key, quote
 from ..table.cells import text_of
 from ..table.numbers import is_number

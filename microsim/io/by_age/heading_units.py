@@ -3,8 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from microsim.model.errors import InputError
-
+from ...model.errors import InputError
 from ..table import quote
 from ..table.cells import without_unit, words
 from ..table.units import PERIODS, Unit, parse_unit, unit_of

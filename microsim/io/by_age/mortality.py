@@ -9,9 +9,8 @@ from itertools import pairwise
 
 from attrs import evolve
 
-from microsim.model.age_bands import PLATEAU_AGE, yearly_probabilities
-from microsim.model.errors import InputError
-
+from ...model.demography.age_bands import PLATEAU_AGE, yearly_probabilities
+from ...model.errors import InputError
 from ..table import FileNote
 from ..table.cells import text_of
 from .ages import Band

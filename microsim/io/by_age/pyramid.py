@@ -4,10 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from microsim.model.errors import InputError
-from microsim.model.life_table import LifeTable
-from microsim.model.population import Population
-
+from ...model.demography.life_table import LifeTable
+from ...model.demography.population import Population
+from ...model.errors import InputError
 from ..table import Sheet, quote
 from ..table.numbers import is_number
 from ..table.sheet import note

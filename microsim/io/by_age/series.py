@@ -7,8 +7,7 @@ from typing import TypeVar
 
 from attrs import evolve, frozen
 
-from microsim.model.errors import InputError
-
+from ...model.errors import InputError
 from ..table import Cell, Percent, key, quote
 from ..table.cells import is_missing, text_of, without_unit
 from ..table.numbers import is_number

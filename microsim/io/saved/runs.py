@@ -15,7 +15,7 @@ from ...engines.arrays import Floats
 from ...engines.blueprint import show
 from ...engines.lives import Occupancy
 from ...engines.totals import Totals
-from ...model.strategy import Strategy
+from ...model.interventions.strategy import Strategy
 
 Json = Mapping[str, Any]
 

@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from attrs import field, frozen
 
-from microsim.model.errors import InputError, unknown
-
+from ...model.errors import InputError, unknown
 from .cells import Cell, is_missing, key, quote, without_unit
 from .numbers import is_number, plain_numbers
 from .sheet import Sheet

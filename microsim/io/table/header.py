@@ -3,8 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from microsim.model.errors import InputError, unknown
-
+from ...model.errors import InputError, unknown
 from .cells import is_missing, key, quote, text_of
 from .columns import Table, matching
 from .layout import Layout

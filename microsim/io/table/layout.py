@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from attrs import field, frozen
 
-from microsim.model.errors import InputError
+from ...model.errors import InputError
 
 _DECIMALS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}

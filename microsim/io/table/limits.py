@@ -1,6 +1,6 @@
 """How large a table may be. Past these, reading stops before memory runs out."""
 
-from microsim.model.errors import InputError
+from ...model.errors import InputError
 
 MEGABYTES = 200
 ROWS = 5_000_000

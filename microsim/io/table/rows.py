@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 from attrs import astuple, evolve
 
-from microsim.model.errors import InputError
-
+from ...model.errors import InputError
 from .cells import Unreadable, text_of
 from .columns import Table
 from .numbers import is_number

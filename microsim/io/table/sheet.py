@@ -8,8 +8,7 @@ from itertools import chain, islice
 
 from attrs import evolve, field, frozen
 
-from microsim.model.errors import InputError
-
+from ...model.errors import InputError
 from .cells import Cell, Percent, Unreadable, quote, text_of
 from .layout import Layout
 from .numbers import CURRENCIES, is_number, parse_number, plain_numbers, read_marks

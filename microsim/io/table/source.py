@@ -3,8 +3,7 @@
 import os
 from pathlib import Path
 
-from microsim.model.errors import InputError
-
+from ...model.errors import InputError
 from . import limits
 from .layout import Layout
 from .sheet import Sheet, filled

@@ -6,8 +6,7 @@ import io
 import re
 from itertools import islice
 
-from microsim.model.errors import InputError
-
+from ...model.errors import InputError
 from . import limits
 from .layout import Layout
 from .margins import heads_footnotes

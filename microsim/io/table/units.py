@@ -5,9 +5,8 @@ from functools import lru_cache
 
 from attrs import frozen
 
-from microsim.model import units
-from microsim.model.errors import InputError
-
+from ...model import units
+from ...model.errors import InputError
 from .cells import Cell, Percent, quote, text_of, without_unit
 from .numbers import is_number
 

@@ -3,8 +3,7 @@
 import io
 import zipfile
 
-from microsim.model.errors import InputError, unknown
-
+from ...model.errors import InputError, unknown
 from . import limits, ods, xls, xlsx
 from .cells import key
 from .layout import Layout

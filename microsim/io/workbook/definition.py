@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from attrs import frozen
 
 from ...model.model import Scenario
-from ...model.waits import Wait
+from ...model.waits.base import Wait
 from .formula import Formula
 
 TIME_IN_STATE, LIFE_TABLE = "time_in_state", "life_table"

@@ -11,12 +11,12 @@ from attrs import evolve
 
 from ...engines.timeline import MOST_STEPS
 from ...model import units
-from ...model.correction import CORRECTIONS
-from ...model.distributions import Beta, Gamma, LogNormal, Normal, Uniform
+from ...model.cycle_correction import CORRECTIONS
+from ...model.distributions.families import Beta, Gamma, LogNormal, Normal, Uniform
 from ...model.errors import InputError
+from ...model.interventions.strategy import Strategy
 from ...model.model import Model, Scenario
 from ...model.parameters import parameter
-from ...model.strategy import Strategy
 from ...version import __version__
 from ..assignments import with_assignments
 from ..models import load_population

@@ -7,15 +7,15 @@ from typing import Any, ClassVar
 import attrs
 from attrs import frozen
 
-from ...model.attendance import Attendance
 from ...model.by_age import ByAge
-from ...model.diagnostic import Test
+from ...model.demography.sex import Sex
 from ...model.errors import ModelError, unknown
 from ...model.events import Event
+from ...model.interventions.attendance import Attendance
+from ...model.interventions.diagnostic_test import Test
+from ...model.interventions.programmes import Programme, Screening
 from ...model.model import Model, Scenario
 from ...model.person import Handler
-from ...model.programmes import Programme, Screening
-from ...model.sex import Sex
 from .definition import LIFE_TABLE, TIME_IN_STATE, Definition, Offer, Transition
 from .formula import Formula
 

@@ -8,8 +8,8 @@ import attrs
 
 from ...model import waits
 from ...model.errors import InputError
+from ...model.interventions.schedule import Schedule
 from ...model.outcomes import DEFAULT_CATEGORY
-from ...model.schedule import Schedule
 from ...model.units import year
 from ..by_age.ages import OLDEST
 from ..table.sheet import note

@@ -2,7 +2,7 @@
 
 from attrs import Factory, field, frozen
 
-from .errors import InputError
+from ..errors import InputError
 from .schedule import Schedule
 
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from attrs import field, frozen
 
+from ..errors import ModelError
+from ..person import Handler, Person
 from .attendance import Attendance
-from .errors import ModelError
-from .person import Handler, Person
 from .schedule import Schedule
 
 Ages = Schedule | str | Iterable[float] | None

@@ -9,9 +9,9 @@ from itertools import product
 
 import attrs
 
-from .attendance import TYPES
-from .model import AnyModel
-from .person import CLOCK
+from ..interventions.attendance import TYPES
+from ..model import AnyModel
+from ..person import CLOCK
 from .text_uses import Comparison, TextUses, text_uses
 
 Taken = Mapping[str, Collection[Hashable]]  # by attribute, the values that people were seen with

@@ -1,4 +1,4 @@
-"""Waiting times, in years, in the parameterisations that R's flexsurv prints."""
+"""The families of waiting times, and a waning effect."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -8,20 +8,8 @@ from statistics import NormalDist
 import numpy as np
 from attrs import field, frozen
 
-from .errors import ModelError
-from .wait import PLAIN, Number, Wait
-
-__all__ = [
-    "Exponential",
-    "Gompertz",
-    "LogLogistic",
-    "LogNormal",
-    "Piecewise",
-    "Wait",
-    "Weibull",
-    "WeibullPH",
-    "waning",
-]
+from ..errors import ModelError
+from .base import PLAIN, Number, Wait
 
 
 @frozen(kw_only=True)

@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 import numpy as np
 from attrs import field, frozen
 
-from .errors import ModelError
-from .parameters import check_share
-from .person import Person
+from ..errors import ModelError
+from ..parameters import check_share
+from ..person import Person
 
 
 @frozen(eq=False)

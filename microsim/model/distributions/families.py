@@ -1,4 +1,4 @@
-"""The distributions of uncertain parameters.
+"""The families of distributions.
 
 SciPy is imported only to draw or to fit an interval, so that defining a model does not load it.
 """
@@ -10,12 +10,9 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from attrs import frozen
 
-from .dirichlet import Dirichlet
-from .errors import ModelError
+from ..errors import ModelError
+from .base import Family, require_positive, z_score
 from .quadrature import Array, Rule, beta_rule, gamma_rule, normal_rule
-from .spread import Distribution, Family, require_positive, z_score
-
-__all__ = ["Beta", "Dirichlet", "Distribution", "Gamma", "LogNormal", "Normal", "Uniform"]
 
 
 @frozen(kw_only=True)

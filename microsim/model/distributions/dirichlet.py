@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from attrs import frozen
 
-from .errors import ModelError
+from ..errors import ModelError
+from .base import Distribution, Uncentred, require_positive
 from .quadrature import Array
-from .spread import Distribution, Uncentred, require_positive
 
 Shares = Mapping[Any, float] | Sequence[float]
 

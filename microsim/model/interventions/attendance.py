@@ -7,9 +7,9 @@ import attrs
 import numpy as np
 from attrs import field, frozen
 
-from .errors import ModelError, unknown
-from .parameters import check_share
-from .person import Person
+from ..errors import ModelError, unknown
+from ..parameters import check_share
+from ..person import Person
 
 NEVER, SOMETIMES, ALWAYS = "never", "sometimes", "always"
 TYPES = (NEVER, SOMETIMES, ALWAYS)

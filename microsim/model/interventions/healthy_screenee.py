@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterable, Mapping
 import numpy as np
 from attrs import evolve, field, frozen
 
+from ..demography.life_table import LifeTable
+from ..demography.risk_groups import RiskGroups
+from ..errors import InputError, ModelError, unknown
+from ..events import Event
+from ..model import AnyModel
+from ..parameters import is_number
+from ..person import Person
 from .attendance import NEVER, Attendance
-from .errors import InputError, ModelError, unknown
-from .events import Event
-from .life_table import LifeTable
-from .model import AnyModel
-from .parameters import is_number
-from .person import Person
 from .programmes import Programme, Screening
-from .risk_groups import RiskGroups
 
 SETTING = "never_attender_mortality"
 THE_REST = "the rest"

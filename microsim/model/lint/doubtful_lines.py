@@ -10,11 +10,11 @@ from types import CodeType, FunctionType
 
 import attrs
 
+from ..model import AnyModel
+from ..outcomes import QALYS
+from ..person import CLOCK
 from .misspellings import is_slip
-from .model import AnyModel
-from .outcomes import QALYS
 from .own_code import Scope, own_code
-from .person import CLOCK
 
 Function = ast.FunctionDef | ast.Lambda
 

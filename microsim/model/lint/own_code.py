@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from .model import AnyModel
+from ..model import AnyModel
 
 LIBRARIES = {"microsim", "numpy", "scipy", "pandas", "attr", *sys.stdlib_module_names} - {
     "__main__"

@@ -12,8 +12,8 @@ from typing import Self
 import numpy as np
 from attrs import frozen
 
-from .errors import ModelError
-from .wait import PLAIN, Number
+from ..errors import ModelError
+from ..waits.base import PLAIN, Number
 
 
 @frozen(kw_only=True)

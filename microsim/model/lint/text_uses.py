@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import attrs
 from attrs import Factory, define
 
-from .model import AnyModel
+from ..model import AnyModel
 from .own_code import Scope, own_code
 
 IDLE = ("CACHE", "EXTENDED_ARG", "NOP", "PRECALL", "PUSH_NULL", "RESUME")

@@ -7,8 +7,8 @@ from typing import Self
 
 from attrs import field, frozen
 
+from ..errors import InputError
 from .age_bands import yearly_probabilities
-from .errors import InputError
 from .sex import Sex
 
 # Twelve monthly steps can sum to a hair under a birthday.

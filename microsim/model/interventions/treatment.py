@@ -6,12 +6,13 @@ import attrs
 import numpy as np
 from attrs import field, frozen
 
-from .errors import ModelError, unknown
-from .events import Event
-from .parameters import check_share
-from .person import CLOCK, Person
-from .units import INSTANT, year
-from .waits import Wait, mean_waning
+from ..errors import ModelError, unknown
+from ..events import Event
+from ..parameters import check_share
+from ..person import CLOCK, Person
+from ..units import INSTANT, year
+from ..waits.base import Wait
+from ..waits.families import mean_waning
 
 
 @frozen(eq=False)

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NoReturn, Self
 import numpy as np
 from attrs import frozen
 
-from .errors import ModelError
+from ..errors import ModelError
 from .points import Points
 from .quadrature import Array, Rule
 

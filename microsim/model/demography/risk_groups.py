@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from attrs import field, frozen
 
-from .errors import ModelError
+from ..errors import ModelError
+from ..waits.base import Number
 from .life_table import LifeTable
 from .sex import Sex
-from .wait import Number
 
 Rate = Callable[[float, Sex], Number]
 

@@ -10,8 +10,8 @@ from weakref import WeakSet
 
 import attrs
 
-from .errors import ModelError
-from .model import AnyModel, Model
+from ..errors import ModelError
+from ..model import AnyModel, Model
 
 # The methods and settings of a model, and what people call them in other tools.
 METHODS = {

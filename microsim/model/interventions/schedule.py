@@ -7,8 +7,8 @@ from typing import Self
 
 from attrs import field, frozen
 
-from .errors import InputError
-from .units import INSTANT
+from ..errors import InputError
+from ..units import INSTANT
 
 MOST_AGES = 10_000
 _NUMBER = r"\s*(\d+(?:\.\d+)?)\s*"

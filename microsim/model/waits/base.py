@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from attrs import fields, frozen
 
-from .errors import ModelError
+from ..errors import ModelError
 
 # A float, or an array of draws when a probabilistic analysis runs the model's code.
 Number: TypeAlias = Any

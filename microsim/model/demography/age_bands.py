@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import InputError
+from ..errors import InputError
 
 # An open band's mortality rises until this age, and is level after it.
 PLATEAU_AGE = 110

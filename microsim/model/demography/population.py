@@ -10,7 +10,7 @@ from typing import Self
 
 from attrs import evolve, field, frozen
 
-from .errors import InputError
+from ..errors import InputError
 from .life_table import LifeTable
 from .sex import Sex
 

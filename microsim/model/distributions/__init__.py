@@ -1,0 +1,1 @@
+"""The distributions of uncertain parameters and continuous traits."""

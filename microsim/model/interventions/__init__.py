@@ -1,0 +1,1 @@
+"""What a health service offers, and who takes it up."""
