@@ -45,9 +45,9 @@ from .analysis.uncertainty.two_way import TwoWay as TwoWay
 from .analysis.uncertainty.two_way import two_way as two_way
 from .analysis.virtual_survey import VirtualSurvey as VirtualSurvey
 from .analysis.virtual_survey import virtual_survey as virtual_survey
-from .engines.agents.capacity import Capacity as Capacity
 from .engines.agents.process import Agent as Agent
 from .engines.agents.process import Process as Process
+from .engines.agents.queues.capacity import Capacity as Capacity
 from .io.life_tables import FoundLifeTable as FoundLifeTable
 from .io.life_tables import FoundLifeTables as FoundLifeTables
 from .io.life_tables import find_life_tables as find_life_tables

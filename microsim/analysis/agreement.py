@@ -10,7 +10,7 @@ from scipy.special import betainc, gammainc
 
 from ..engines.arrays import Floats
 from ..engines.blueprint import Blueprint, describe
-from ..engines.cohort.noise import Noise
+from ..engines.cohort.variance import Noise
 from ..engines.totals import Totals
 from ..model.outcomes import COUNT, TOTALS
 from .increments import difference

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..engines.arrays import Floats, Integers
 from ..engines.blueprint import Blueprint
-from ..engines.cohort.batch import Batch, many_draws, one_draw
+from ..engines.cohort.vectorised.engine import Batch, many_draws, one_draw
 from ..model.errors import InputError, TooLargeError
 from ..model.interventions.strategy import Strategy
 from ..model.outcomes import TOTALS

@@ -9,12 +9,12 @@ import pandas as pd
 from attrs import frozen
 from tqdm import tqdm
 
-from ..engines.blocks import simulate_totals
 from ..engines.cohort.chain import Chain
 from ..engines.cohort.engine import totals_of
-from ..engines.cohort.noise import noise_of
+from ..engines.cohort.variance import noise_of
 from ..engines.lives import Simulator
-from ..engines.select import checked_count, simulator_for
+from ..engines.parallel.blocks import simulate_totals
+from ..engines.registry import checked_count, simulator_for
 from ..engines.tables.derive import derive
 from ..engines.totals import Totals
 from ..model.model import AnyModel

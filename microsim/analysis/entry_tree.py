@@ -12,8 +12,8 @@ from attrs import field, frozen
 from ..engines.arrays import Floats
 from ..engines.cohort.engine import chains_of, entry_share
 from ..engines.cohort.entry_paths import AT_ONCE, FIGURES, LATER, PROBABILITY, entry_paths
-from ..engines.select import checked_count
-from ..engines.tables.stand_in import Picks
+from ..engines.registry import checked_count
+from ..engines.tables.tracer import Picks
 from ..model.model import AnyModel
 from .display import Displayed
 from .grouping import label_of

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 from tqdm import tqdm
 
 from ..engines.arrays import Floats, Integers
-from ..engines.blocks import added, blocks_of, moments_of
 from ..engines.blueprint import Blueprint
-from ..engines.executors import Workers, available_cores, each_result, local_processes
-from ..engines.select import ENGINES, Engine, checked_count, simulator_for
+from ..engines.parallel.blocks import added, blocks_of, moments_of
+from ..engines.parallel.executors import Workers, available_cores, each_result, local_processes
+from ..engines.registry import ENGINES, Engine, checked_count, simulator_for
 from ..model.errors import InputError, TooLargeError, unknown
 from ..model.interventions.strategy import Strategy
 from ..model.model import AnyModel

@@ -7,10 +7,10 @@ from itertools import chain, islice
 
 from attrs import frozen
 
-from ..engines.blocks import batches, each_batch, progress_bar
-from ..engines.executors import Workers, available_cores, each_result, local_processes
 from ..engines.lives import Simulator
-from ..engines.portable import BatchWork, are_alike, portable, restored
+from ..engines.parallel.blocks import batches, each_batch, progress_bar
+from ..engines.parallel.executors import Workers, available_cores, each_result, local_processes
+from ..engines.parallel.worker import BatchWork, are_alike, portable, restored
 from ..engines.totals import Moments, Totals
 from ..model.errors import InputError
 from .precision import Precision

@@ -9,12 +9,12 @@ import numpy as np
 from attrs import evolve
 
 from ..engines.arrays import Floats, Integers
-from ..engines.blocks import each_block
 from ..engines.cohort.chain import Chain
 from ..engines.cohort.engine import entry_share, walk
-from ..engines.cohort.noise import Noise, Sources, noise_of
 from ..engines.cohort.stages import Census, Leap
+from ..engines.cohort.variance import Noise, Sources, noise_of
 from ..engines.lives import Attributes, Lives, Occupancy, Simulator, spread
+from ..engines.parallel.blocks import each_block
 from ..engines.totals import Moments, Totals
 from ..model.outcomes import CATEGORY, COST, QALYS, in_order
 from .grouping import Grouping, Key

@@ -13,7 +13,7 @@ from attrs import frozen
 
 from ..engines.blueprint import Blueprint, show
 from ..engines.lives import Attributes
-from ..engines.select import checked_count
+from ..engines.registry import checked_count
 from ..model.errors import InputError, unknown
 from ..model.interventions.attendance import TYPES, type_key
 from ..model.interventions.programmes import Screening

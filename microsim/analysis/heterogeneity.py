@@ -7,9 +7,9 @@ from attrs import evolve
 
 from ..engines.blueprint import Blueprint
 from ..engines.cohort.chain import Chain
-from ..engines.cohort.noise import noise_of
+from ..engines.cohort.variance import noise_of
 from ..engines.lives import Attributes, Simulator
-from ..engines.select import ENGINES, Engine, preferred, simulator_for
+from ..engines.registry import ENGINES, Engine, preferred, simulator_for
 from ..engines.tables.derive import derive
 from ..engines.totals import Totals
 from ..model.errors import TooLargeError, unknown

@@ -9,7 +9,7 @@ import pandas as pd
 from ..engines.arrays import Integers
 from ..engines.blueprint import Blueprint, describe, show
 from ..engines.lives import Happening, Lives
-from ..engines.select import MOST_PEOPLE, checked_count, simulator_for
+from ..engines.registry import MOST_PEOPLE, checked_count, simulator_for
 from ..model.errors import InputError
 from ..model.interventions.strategy import Strategy
 from ..model.model import AnyModel

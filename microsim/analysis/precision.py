@@ -5,7 +5,7 @@ import math
 import numpy as np
 from attrs import frozen
 
-from ..engines.cohort.noise import Noise
+from ..engines.cohort.variance import Noise
 from ..engines.totals import Moments, Totals
 from ..model.errors import InputError
 from ..model.outcomes import COST, QALYS

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from attrs import evolve, frozen
 
-from ..engines.agents.capacity import Capacity
+from ..engines.agents.queues.capacity import Capacity
 from ..engines.blueprint import Blueprint
-from ..engines.executors import Workers, available_cores, each_result, local_processes
+from ..engines.parallel.executors import Workers, available_cores, each_result, local_processes
 from ..model.errors import InputError
 from ..model.interventions.strategy import Strategy
 from ..model.model import AnyModel
@@ -52,7 +52,7 @@ class Work:
         return Agents(Blueprint(self.model), self.strategies, self.seed)
 
     def __call__(self, item: tuple[int, int]) -> Part:
-        from ..engines.agents.replication import replicate
+        from ..engines.agents.queues.replication import replicate
 
         replication, strategy = item
         found = replicate(

@@ -5,11 +5,11 @@ from contextlib import closing
 
 import pandas as pd
 
-from ..engines.agents.capacity import Capacity
-from ..engines.blocks import progress_bar
+from ..engines.agents.queues.capacity import Capacity
 from ..engines.blueprint import Blueprint
-from ..engines.executors import Workers
-from ..engines.select import checked_count
+from ..engines.parallel.blocks import progress_bar
+from ..engines.parallel.executors import Workers
+from ..engines.registry import checked_count
 from ..engines.tables.derive import derive
 from ..model.errors import InputError, TooLargeError, unknown
 from ..model.model import AnyModel

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..engines.agents.engine import Agents
 from ..engines.blueprint import describe
+from ..engines.hidden_randomness import no_other_randomness
 from ..engines.lives import Happening, Lives, Simulator, spread
-from ..engines.purity import no_other_randomness
 from ..model.errors import TooLargeError
 from ..model.outcomes import in_order
 from .individuals import choices_in

@@ -12,10 +12,10 @@ from attrs import evolve
 from ..engines.blueprint import Blueprint
 from ..engines.cohort.chain import Chain
 from ..engines.cohort.engine import chains_of, totals_of
-from ..engines.cohort.noise import Noise, noise_of
-from ..engines.executors import Workers
+from ..engines.cohort.variance import Noise, noise_of
 from ..engines.lives import Occupancy
-from ..engines.select import (
+from ..engines.parallel.executors import Workers
+from ..engines.registry import (
     ENGINES,
     MOST_PEOPLE,
     USUAL_PEOPLE,

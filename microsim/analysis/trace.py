@@ -10,9 +10,9 @@ import pandas as pd
 from attrs import frozen
 
 from ..engines.arrays import Integers
-from ..engines.blocks import each_block
 from ..engines.blueprint import Blueprint
-from ..engines.select import MOST_PEOPLE, checked_count
+from ..engines.parallel.blocks import each_block
+from ..engines.registry import MOST_PEOPLE, checked_count
 from ..model.errors import InputError, TooLargeError, unknown
 from ..model.interventions.strategy import Strategy
 from ..model.model import AnyModel

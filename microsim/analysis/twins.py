@@ -10,13 +10,13 @@ import pandas as pd
 from attrs import field, frozen
 
 from ..engines.arrays import Integers
-from ..engines.blocks import each_block
 from ..engines.blueprint import Blueprint
 from ..engines.cohort.chain import Chain
 from ..engines.cohort.engine import totals_of
-from ..engines.cohort.noise import noise_of
+from ..engines.cohort.variance import noise_of
 from ..engines.lives import Simulator
-from ..engines.select import ENGINES, preferred, simulator_for
+from ..engines.parallel.blocks import each_block
+from ..engines.registry import ENGINES, preferred, simulator_for
 from ..engines.tables.derive import derive
 from ..engines.tables.tables import Tables
 from ..model.errors import InputError, TooLargeError, unknown

@@ -14,7 +14,7 @@ from attrs import field, frozen
 from ..engines.arrays import Floats
 from ..engines.blueprint import Blueprint
 from ..engines.lives import Occupancy
-from ..engines.select import Engine, checked_count
+from ..engines.registry import Engine, checked_count
 from ..engines.timeline import Timeline
 from ..model.demography.population import Population
 from ..model.demography.sex import Sex

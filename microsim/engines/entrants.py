@@ -19,7 +19,7 @@ from ..model.demography.population import Attributes, Population
 from ..model.demography.sex import Sex
 from ..model.errors import InputError, unknown
 from ..model.model import AnyModel
-from . import streams
+from . import random_streams as streams
 from .arrays import Integers
 
 MOST_ENTRY_AGES = 150  # each has tables of its own; more are pooled

@@ -16,7 +16,7 @@ from ..model.model import Model
 from ..model.outcomes import CATEGORY, COST, COUNT, OUTCOME
 from ..model.person import Handler
 from ..model.units import INSTANT, Age, Elapsed, whole_steps, years
-from . import streams
+from . import random_streams as streams
 from .arrays import Floats
 from .blueprint import Blueprint
 from .within_step import WithinStep

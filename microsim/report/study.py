@@ -18,7 +18,7 @@ from ..analysis.twins import Twins, twins
 from ..analysis.uncertainty.one_way import Sensitivity, sensitivity
 from ..analysis.uncertainty.probabilistic import MOST_DRAWS, psa
 from ..analysis.uncertainty.psa_result import Psa
-from ..engines.select import checked_count
+from ..engines.registry import checked_count
 from ..model.errors import InputError, TooLargeError
 from ..model.interventions.attendance import type_key
 from ..model.model import AnyModel

@@ -11,7 +11,7 @@ from microsim import Event, Programme, becomes, death
 from microsim.engines.agents.life import Life
 from microsim.engines.cohort.stages import Accrual, Leap
 from microsim.engines.compiled.packing import Packer
-from microsim.engines.tables.stand_in import StandIn
+from microsim.engines.tables.tracer import StandIn
 
 
 def check(model=None, **options):

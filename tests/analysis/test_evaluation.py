@@ -12,9 +12,9 @@ import microsim
 from microsim import InputError, Model, Programme, death, load_model, parameter
 from microsim.analysis import batches, evaluation
 from microsim.analysis.evaluation import DrawError, evaluate
-from microsim.engines import parcel
 from microsim.engines.blueprint import Blueprint
-from microsim.engines.cohort.batch import many_draws
+from microsim.engines.cohort.vectorised.engine import many_draws
+from microsim.engines.parallel import pickling as parcel
 
 PRICES = np.linspace(100, 900, 30)
 

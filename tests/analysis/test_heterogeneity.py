@@ -149,7 +149,7 @@ def test_values_that_would_print_alike_stay_apart():
 
 
 def test_a_model_too_large_for_tables_is_grouped_on_agents(monkeypatch):
-    monkeypatch.setattr("microsim.engines.tables.space.MOST_STATES", 5)
+    monkeypatch.setattr("microsim.engines.tables.state_space.MOST_STATES", 5)
     found = heterogeneity(Frailty(), by="frailty", quantiles=2, engine="agents", people=400)
     assert found.exact is None
     assert found.choices()["share"].tolist() == pytest.approx([0.5, 0.5], abs=0.05)

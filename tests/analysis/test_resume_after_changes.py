@@ -8,7 +8,7 @@ import pytest
 import microsim
 from microsim import InputError
 from microsim.engines.agents.engine import Agents
-from microsim.engines.tables import space
+from microsim.engines.tables import state_space as space
 
 MODEL = """
 from functools import cache, cached_property

@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 
 import microsim
 from microsim.cli.app import build_app
-from microsim.engines.tables import space
+from microsim.engines.tables import state_space as space
 
 MICROSIM = [sys.executable, "-m", "microsim"]
 MODEL = """

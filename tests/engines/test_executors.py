@@ -17,8 +17,9 @@ from diseases import sick_sicker
 from microsim import InputError
 from microsim.analysis import gathering
 from microsim.cli.app import build_app
-from microsim.engines import executors, parcel
-from microsim.engines.executors import each_result, local_processes
+from microsim.engines.parallel import executors
+from microsim.engines.parallel import pickling as parcel
+from microsim.engines.parallel.executors import each_result, local_processes
 
 # Work that a worker cannot do is done here, with a warning. That must not pass for success.
 pytestmark = pytest.mark.filterwarnings("error:A worker failed")

@@ -14,7 +14,7 @@ class M(ms.Model):
     def costs(self, person):
         return {cost}
 """
-SEND = "from microsim.engines.parcel import wrap; import sys; sys.stdout.buffer.write(wrap({}))"
+SEND = "from microsim.engines.parallel.pickling import wrap; import sys; sys.stdout.buffer.write(wrap({}))"
 OPEN = "import pickle, sys; print(pickle.load(sys.stdin.buffer).costs(None))"
 
 

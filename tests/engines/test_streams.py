@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from microsim.engines import streams
+from microsim.engines import random_streams as streams
 
 N = 200_000
 

@@ -6,7 +6,9 @@ from toy import Toy
 
 import microsim as ms
 from microsim.engines.blueprint import Blueprint
-from microsim.engines.tables import probe, search, space
+from microsim.engines.tables import cache as probe
+from microsim.engines.tables import search
+from microsim.engines.tables import state_space as space
 from microsim.engines.tables.derive import derive
 from microsim.model.errors import TooLargeError
 

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 import microsim
 from microsim.cli.app import build_app
-from microsim.engines.executors import each_result
+from microsim.engines.parallel.executors import each_result
 
 PLUGIN = """
 import microsim as ms

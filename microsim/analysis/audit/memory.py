@@ -7,11 +7,11 @@ from functools import cache
 import numpy as np
 
 from ...engines.arrays import Floats
-from ...engines.cohort.averaging import averaged, classes_of, usage
+from ...engines.cohort.aggregation import averaged, classes_of, usage
 from ...engines.cohort.chain import Chain
 from ...engines.tables.search import Moment, Search
-from ...engines.tables.stand_in import LAGGING, TIMERS, State
 from ...engines.tables.tables import DEAD, Row
+from ...engines.tables.tracer import LAGGING, TIMERS, State
 from ...engines.timeline import snap
 from ...engines.totals import Totals
 from ...model.interventions.strategy import Strategy

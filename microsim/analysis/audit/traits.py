@@ -6,12 +6,12 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 from attrs import evolve
 
-from ...engines.cohort.averaging import averaged, classes_of, entered
+from ...engines.cohort.aggregation import averaged, classes_of, entered
 from ...engines.cohort.chain import Chain
-from ...engines.tables.responses import Response
+from ...engines.tables.branches import Response
 from ...engines.tables.search import Moment, Search
-from ...engines.tables.stand_in import State
 from ...engines.tables.tables import DEAD, Jump
+from ...engines.tables.tracer import State
 from ...engines.totals import Totals
 from ...model.interventions.strategy import Strategy
 from .subject import DoesNotApplyError, Subject, totals_of_merged

@@ -8,7 +8,7 @@ import attrs
 
 from ...engines.blueprint import Blueprint, checked_events
 from ...engines.cohort.engine import chains_of, totals_of
-from ...engines.streams import CERTAIN
+from ...engines.random_streams import CERTAIN
 from ...engines.timeline import Timeline
 from ...engines.totals import Totals
 from ...model.by_age import ByAge

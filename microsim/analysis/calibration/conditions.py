@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from ...engines.blueprint import show
 from ...engines.entrants import SWITCHES
-from ...engines.tables.stand_in import held
 from ...engines.tables.tables import Tables
+from ...engines.tables.tracer import held
 from ...model.errors import InputError, unknown
 
 

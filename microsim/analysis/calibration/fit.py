@@ -10,7 +10,7 @@ import pandas as pd
 from attrs import field, frozen
 
 from ...engines.arrays import Floats
-from ...engines.select import checked_count
+from ...engines.registry import checked_count
 from ...model.errors import InputError
 from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel

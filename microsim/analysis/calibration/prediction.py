@@ -11,9 +11,9 @@ from ...engines.arrays import Floats
 from ...engines.blueprint import Blueprint
 from ...engines.cohort.chain import Chain
 from ...engines.cohort.engine import chains_of, entry_share
-from ...engines.cohort.maps import Moves, SparseMap
-from ...engines.cohort.network import EVENTS
+from ...engines.cohort.sparse import Moves, SparseMap
 from ...engines.cohort.stages import Census, Interval, Leap
+from ...engines.cohort.transitions import EVENTS
 from ...engines.tables.tables import DEAD
 from ...engines.timeline import SAME_TIME, Timeline
 from ...model.errors import InputError

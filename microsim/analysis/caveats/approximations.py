@@ -13,8 +13,8 @@ from ...engines.cohort.engine import mixture
 from ...engines.cohort.grid_choice import is_quick, needs_grid, resolves, spacing_of
 from ...engines.entrants import pooled
 from ...engines.tables.derive import derive
-from ...engines.tables.stand_in import TIMERS
 from ...engines.tables.tables import Tables
+from ...engines.tables.tracer import TIMERS
 from ...engines.totals import Totals
 from ...model.errors import InputError
 from ...model.interventions.strategy import Strategy

@@ -8,7 +8,7 @@ import numpy as np
 from attrs import evolve
 
 from ...engines.blueprint import Blueprint
-from ...engines.tables.responses import earnings
+from ...engines.tables.branches import earnings
 from ...engines.tables.tables import Tables
 from ...engines.within_step import WithinStep
 from ...model.distributions.points import PointsInUse

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 
 from attrs import Factory, define
 
-from ...engines.tables.probe import ANY_STEP, TimedQuestion
-from ...engines.tables.stand_in import Occasion
+from ...engines.tables.cache import ANY_STEP, TimedQuestion
 from ...engines.tables.tables import Tables
+from ...engines.tables.tracer import Occasion
 from ...engines.within_step import JUST_BEFORE, WithinStep
 
 PAST_THE_CAP = 200.0  # years

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...engines.agents.engine import Agents
-from ...engines.agents.services import Unlimited
+from ...engines.agents.queues.services import Unlimited
 from ...engines.arrays import Floats
 from ...engines.blueprint import Blueprint
 from ...engines.within_step import WholeStepsOnlyError

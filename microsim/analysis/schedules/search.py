@@ -11,7 +11,7 @@ from ...engines.arrays import Floats
 from ...engines.blueprint import Blueprint
 from ...engines.cohort.chain import Chain
 from ...engines.cohort.engine import chains_of
-from ...engines.select import checked_count
+from ...engines.registry import checked_count
 from ...engines.timeline import Timeline
 from ...model.errors import InputError, unknown
 from ...model.interventions.schedule import Schedule

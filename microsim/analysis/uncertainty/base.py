@@ -10,7 +10,7 @@ from attrs import Factory, evolve, frozen
 from numpy.typing import ArrayLike, NDArray
 
 from ...engines.arrays import Floats
-from ...engines.select import ENGINES, Engine
+from ...engines.registry import ENGINES, Engine
 from ...model.errors import InputError, TooLargeError, unknown
 from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel

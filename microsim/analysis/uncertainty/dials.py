@@ -9,7 +9,7 @@ import numpy as np
 from attrs import frozen
 
 from ...engines.blueprint import Blueprint
-from ...engines.select import simulator_for
+from ...engines.registry import simulator_for
 from ...engines.tables.derive import derive
 from ...model.distributions.dirichlet import Dirichlet
 from ...model.distributions.families import Beta

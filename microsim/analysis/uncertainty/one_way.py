@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from attrs import field, frozen
 
-from ...engines.select import Engine
+from ...engines.registry import Engine
 from ...model.errors import InputError
 from ...model.model import AnyModel
 from ..evaluation import Outcomes

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from ...engines.executors import Workers
-from ...engines.select import Engine, checked_count
+from ...engines.parallel.executors import Workers
+from ...engines.registry import Engine, checked_count
 from ...model.errors import InputError
 from ...model.model import AnyModel
 from ..draws import Values

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 import pandas as pd
 
-from ...engines import streams
+from ...engines import random_streams as streams
 from ...engines.arrays import Floats
 from ...model.distributions.base import Distribution, Fixed
 from ...model.distributions.dirichlet import Dirichlet

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from attrs import evolve, field, frozen
 
-from ...engines.select import Engine
+from ...engines.registry import Engine
 from ...model.errors import InputError
 from ...model.model import AnyModel, Scenario
 from ..increments import as_records, increments_table

@@ -9,7 +9,7 @@ import pandas as pd
 from attrs import field, frozen
 
 from ...engines.arrays import Floats
-from ...engines.select import Engine
+from ...engines.registry import Engine
 from ...model.errors import InputError
 from ...model.model import AnyModel
 from ..evaluation import DrawError, Outcomes

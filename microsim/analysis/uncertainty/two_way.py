@@ -9,7 +9,7 @@ import pandas as pd
 from attrs import field, frozen
 from numpy.typing import ArrayLike
 
-from ...engines.select import Engine, checked_count
+from ...engines.registry import Engine, checked_count
 from ...model.errors import InputError
 from ...model.model import AnyModel
 from ..evaluation import Outcomes

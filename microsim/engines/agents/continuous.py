@@ -8,9 +8,9 @@ from attrs import define
 from ...model.events import AGE, TIME, Event
 from ...model.waits.base import Wait
 from ..timeline import snap
-from .figures import band_edges, yearly_rate
+from .hazards import band_edges, yearly_rate
 from .life import Life
-from .moments import AFTER_ALL_ACTIONS, PASSING_OF_TIME, Flow
+from .priorities import AFTER_ALL_ACTIONS, PASSING_OF_TIME, Flow
 
 
 @define

@@ -6,13 +6,13 @@ from math import inf, log1p
 import numpy as np
 
 from ...model.events import Event
-from .. import rules
-from ..streams import CERTAIN
+from .. import validation as rules
+from ..random_streams import CERTAIN
 from ..timeline import Timeline, snap
-from .answers import ANY_STEP, Answers, Hazards, Known
-from .figures import cycle_probabilities
+from .cache import ANY_STEP, Answers, Hazards, Known
+from .hazards import cycle_probabilities
 from .life import Life
-from .moments import AFTER_ALL_ACTIONS, PASSING_OF_TIME, Flow
+from .priorities import AFTER_ALL_ACTIONS, PASSING_OF_TIME, Flow
 from .requests import HORIZON
 
 

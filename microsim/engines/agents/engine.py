@@ -12,19 +12,20 @@ from ...model.distributions.points import watching_points
 from ...model.events import Event
 from ...model.interventions.strategy import Strategy
 from ...model.outcomes import CATEGORY, COST, in_order
-from .. import rules, streams
+from .. import random_streams as streams
+from .. import validation as rules
 from ..arrays import Integers
 from ..blueprint import Blueprint
 from ..entrants import by_entry_age
+from ..hidden_randomness import HiddenRandomnessError, no_other_randomness
 from ..lives import Attributes, Label, Lives, Occupancy
-from ..purity import HiddenRandomnessError, no_other_randomness
 from ..timeline import Timeline, Visit
-from .answers import Answers
-from .appointments import invitations
+from .cache import Answers
 from .continuous import ContinuousHistory
 from .cycles import CycleHistory, Cycles
 from .life import Life, Services
-from .moments import run_until
+from .priorities import run_until
+from .scheduled import invitations
 
 T = TypeVar("T")
 REHEARSED_PEOPLE = 10

@@ -13,14 +13,14 @@ from ...model.events import Event
 from ...model.outcomes import COUNT, LIFE_YEARS, OUTCOME, QALYS
 from ...model.person import Handler, Person
 from ...model.units import INSTANT, years
-from .. import rules
+from .. import validation as rules
 from ..lives import Attributes, Happening, Label
 from ..timeline import Timeline
 from ..within_step import WithinStep, whole_of
-from .appointments import scheduled_actions
-from .luck import Luck, Repeats
-from .moments import Flow, Moment
+from .draws import Luck, Repeats
+from .priorities import Flow, Moment
 from .requests import DIED, HORIZON, WITHDRAWN, Request
+from .scheduled import scheduled_actions
 
 T = TypeVar("T")
 

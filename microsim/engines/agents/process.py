@@ -14,11 +14,11 @@ from ...model.errors import ModelError, TooLargeError
 from ...model.person import Handler, Person
 from ...model.units import INSTANT
 from ...model.waits.base import Wait
-from .. import rules
+from .. import validation as rules
 from ..timeline import snap
 from .life import Life
-from .moments import SCHEDULED_ACTION, Flow
 from .ownership import Belongings, SharedEnvironment
+from .priorities import SCHEDULED_ACTION, Flow
 
 T = TypeVar("T")
 

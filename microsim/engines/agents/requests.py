@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from attrs import define
 
 from ...model.person import Handler
-from .luck import Repeats
+from .draws import Repeats
 
 if TYPE_CHECKING:
     from .life import Life

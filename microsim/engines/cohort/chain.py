@@ -10,8 +10,8 @@ from ..tables.tables import Tables
 from ..timeline import Visit, snap
 from .grid import Grid
 from .grid_choice import needs_grid, spacing_of
-from .network import EARLY_TIMERS, ENTRY, EVENTS, TICK, TIMERS, Network
 from .stages import Accrual, Census, Interval, Leap, Offer, Stage
+from .transitions import EARLY_TIMERS, ENTRY, EVENTS, TICK, TIMERS, Network
 
 MOST_JUMPS = 100_000  # the fastest rate times the horizon
 

@@ -16,7 +16,7 @@ from ..tables.derive import derive
 from ..tables.tables import DEAD
 from ..totals import Totals
 from .chain import Chain
-from .maps import Matrix
+from .sparse import Matrix
 from .stages import Census, Leap, Offer, Stage
 
 NOBODY = 1e-16  # with an unlimited horizon, the share alive at which to stop

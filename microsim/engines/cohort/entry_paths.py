@@ -7,9 +7,9 @@ import numpy as np
 from ...model.errors import TooLargeError
 from ...model.outcomes import CATEGORY, QALYS
 from ..arrays import Floats
-from ..tables.probe import ANY_STEP
-from ..tables.stand_in import Picks
+from ..tables.cache import ANY_STEP
 from ..tables.tables import DEAD, Jump
+from ..tables.tracer import Picks
 from ..timeline import snap
 from .chain import Chain
 from .grid import GridState

@@ -13,8 +13,8 @@ import numpy as np
 
 from ...model.events import AGE, TIME
 from ...model.units import INSTANT
-from ..streams import CERTAIN
-from ..tables.probe import ANY_STEP
+from ..random_streams import CERTAIN
+from ..tables.cache import ANY_STEP
 from ..tables.risks import Risk, hazard_between
 from ..tables.series import Series
 from ..tables.tables import DEAD, Tables

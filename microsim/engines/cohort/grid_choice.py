@@ -8,8 +8,8 @@ from attrs import evolve, frozen
 
 from ...model.events import AGE
 from ...model.units import whole_steps
-from ..tables.stand_in import TIMERS, Occasion
 from ..tables.tables import Tables
+from ..tables.tracer import TIMERS, Occasion
 
 USUAL_PERIODS = (4, 6, 12)  # in a step of age, before halving
 MOST_PERIODS = 52

@@ -10,7 +10,7 @@ import numpy as np
 from attrs import frozen
 
 from ..arrays import Floats
-from .maps import Matrix, Moves, Pool, SparseMap
+from .sparse import Matrix, Moves, Pool, SparseMap
 
 # A visit by name and time. A stage that has one is only for the strategies that include it.
 Offer = tuple[str, float]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .. import streams
+from .. import random_streams as streams
 from .jit import inlined
 
 GAMMA = np.uint64(streams.GAMMA)

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...model.interventions.strategy import Strategy
 from ...model.outcomes import CATEGORY, COST
-from .. import rules, streams
+from .. import random_streams as streams
+from .. import validation as rules
 from ..arrays import Integers
 from ..blueprint import Blueprint
 from ..entrants import by_entry_age
@@ -15,10 +16,10 @@ from ..lives import Attributes, Happening, Lives, Occupancy
 from ..tables.derive import derive
 from ..tables.tables import DEAD, Tables
 from . import records
-from .continuous import live_in_continuous_time
-from .cycles import live_in_cycles
+from .continuous.kernel import live_in_continuous_time
+from .cycles.kernel import live_in_cycles
 from .jit import directly
-from .measuring import measure
+from .moments import measure
 from .packing import Packer
 from .records import ENDLESS, LINES, NONE, Block
 

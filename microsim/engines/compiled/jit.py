@@ -12,7 +12,12 @@ from .disk_cache import kept_on_disk
 F = TypeVar("F", bound=Callable[..., Any])
 
 # The files outside this folder whose constants are compiled into the kernel.
-CONSTANTS = ("engines/streams.py", "engines/rules.py", "engines/tables/tables.py", "model/units.py")
+CONSTANTS = (
+    "engines/random_streams.py",
+    "engines/validation.py",
+    "engines/tables/tables.py",
+    "model/units.py",
+)
 # The kernel allocates nothing. Without Numba's reference counting, passing arrays about is free.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
@@ -61,6 +66,6 @@ def directly(kernel: F) -> F:
 def source_fingerprint() -> int:
     """Numba's cache watches one file. A function that closes over this watches the whole kernel."""
     folder = Path(__file__).parent
-    files = [*sorted(folder.glob("*.py")), *(folder.parents[1] / name for name in CONSTANTS)]
+    files = [*sorted(folder.rglob("*.py")), *(folder.parents[1] / name for name in CONSTANTS)]
     digest = blake2b(b"".join(file.read_bytes() for file in files), digest_size=7)
     return int.from_bytes(digest.digest(), "little")

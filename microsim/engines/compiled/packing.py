@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 
 from ...model.events import AGE, TIME
-from .. import rules, streams
+from .. import random_streams as streams
+from .. import validation as rules
 from ..arrays import Floats
-from ..tables.probe import ANY_STEP
-from ..tables.responses import Response
+from ..tables.branches import Response
+from ..tables.cache import ANY_STEP
 from ..tables.risks import Risk
-from ..tables.stand_in import Choice, Leaf
 from ..tables.tables import Jump, Row, Tables
+from ..tables.tracer import Choice, Leaf
 from ..timeline import Visit
 from . import records
-from .earning_sums import pack_earnings
+from .continuous.waits import pieces_of
 from .records import NONE, Packed, Records
-from .waits import pieces_of
+from .reward_sums import pack_earnings
 
 
 class Packer:

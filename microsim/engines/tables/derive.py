@@ -6,10 +6,10 @@ from functools import partial
 from ...model.distributions.points import watching_points
 from ...model.interventions.strategy import Strategy
 from ..blueprint import Blueprint
-from ..purity import no_other_randomness
+from ..hidden_randomness import no_other_randomness
 from ..timeline import Timeline
-from .scout import refuse_if_too_large
 from .search import Search
+from .size_check import refuse_if_too_large
 from .tables import Tables
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from .. import rules
-from .probe import ANY_STEP, Faults
+from .. import validation as rules
+from .cache import ANY_STEP, Faults
 from .series import at
 from .tables import Jump, Tables
 

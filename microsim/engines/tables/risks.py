@@ -17,13 +17,13 @@ from ...model.errors import InputError, ModelError
 from ...model.events import AGE, TIME, Event
 from ...model.person import Person
 from ...model.waits.base import Wait
-from .. import rules
-from ..streams import CERTAIN
+from .. import validation as rules
+from ..random_streams import CERTAIN
 from ..within_step import exact_of, whole_of
-from .identity import identity
-from .probe import ANY_STEP, Answers, Faults, Probe, comparable
+from .cache import ANY_STEP, Answers, Faults, Probe, comparable
+from .handler_keys import identity
 from .series import ONE, Series, by_step
-from .stand_in import State
+from .tracer import State
 
 
 @define(eq=False)

@@ -10,14 +10,14 @@ from ...model.interventions.strategy import Strategy
 from ...model.outcomes import COUNT
 from ...model.person import Handler, Person
 from ..timeline import Timeline, Visit, snap
-from .competition import compete
+from .branches import Response, earnings, respond
+from .cache import ANY_STEP, Probe
+from .competing_risks import compete
 from .faults import raise_first_reachable
-from .probe import ANY_STEP, Probe
-from .responses import Response, earnings, respond
 from .risks import Risk, RiskReader, Risks
-from .space import Space
-from .stand_in import LAGGING, TIMERS, Occasion, State, stale_cache
+from .state_space import Space
 from .tables import DEAD, Jump, Row, Tables
+from .tracer import LAGGING, TIMERS, Occasion, State, stale_cache
 
 # The earliest that a state can be reached: a time, and the order of the next visit at that time.
 Moment = tuple[float, float]

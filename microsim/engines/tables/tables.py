@@ -8,10 +8,10 @@ from attrs import Factory, define, frozen
 from ...model.outcomes import in_order
 from ..lives import Label
 from ..timeline import Timeline, Visit
-from .probe import Probe
-from .responses import Earnings, Response
+from .branches import Earnings, Response
+from .cache import Probe
 from .risks import Risks
-from .stand_in import State, held
+from .tracer import State, held
 
 DEAD = 0
 

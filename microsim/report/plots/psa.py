@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from ...analysis.uncertainty.psa_result import Psa
-from ...engines.select import checked_count
+from ...engines.registry import checked_count
 from .registry import draws
 from .style import (
     BLUE,

@@ -8,7 +8,7 @@ from toy import Toy
 import microsim
 from diseases import Colorectal, SickSicker
 from microsim import Event, ModelError, Programme, death
-from microsim.engines.agents import answers
+from microsim.engines.agents import cache as answers
 from microsim.engines.agents.engine import Agents
 from microsim.engines.blueprint import Blueprint
 

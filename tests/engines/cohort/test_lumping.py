@@ -1,6 +1,6 @@
 import numpy as np
 
-from microsim.engines.cohort.lumping import Entries, lumped
+from microsim.engines.cohort.vectorised.lumping import Entries, lumped
 
 
 def size_after(moves, gains, size):

@@ -6,7 +6,7 @@ import pytest
 from diseases import SickSicker
 from microsim import Markov
 from microsim.engines.blueprint import Blueprint
-from microsim.engines.cohort import noise
+from microsim.engines.cohort import variance as noise
 from microsim.engines.cohort.chain import Chain
 from microsim.engines.tables.derive import derive
 

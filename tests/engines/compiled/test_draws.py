@@ -3,7 +3,7 @@ import math
 import numba
 import numpy as np
 
-from microsim.engines import streams
+from microsim.engines import random_streams as streams
 from microsim.engines.compiled.draws import counter, minus_log, uniform
 
 

@@ -10,7 +10,7 @@ from microsim.engines.compiled import jit
 # A kernel in miniature, whose constant comes from another file.
 PROBE = """
 from microsim.engines.compiled.jit import cached, source_fingerprint
-from microsim.engines.rules import MOST_EVENTS
+from microsim.engines.validation import MOST_EVENTS
 
 def kernel(fingerprint):
     return cached(lambda: (MOST_EVENTS, fingerprint))
@@ -28,7 +28,7 @@ def copy_of_the_package(folder):
 def test_every_file_of_the_kernel_is_in_its_fingerprint(tmp_path, monkeypatch):
     package = copy_of_the_package(tmp_path)
     monkeypatch.setattr(jit, "__file__", str(package / "engines/compiled/jit.py"))
-    files = [*package.glob("engines/compiled/*.py"), package / "engines/streams.py"]
+    files = [*package.glob("engines/compiled/**/*.py"), package / "engines/random_streams.py"]
     fingerprints = {jit.source_fingerprint()}
     for file in files:
         file.write_bytes(file.read_bytes() + b"\n")
@@ -37,7 +37,7 @@ def test_every_file_of_the_kernel_is_in_its_fingerprint(tmp_path, monkeypatch):
 
 
 def test_a_folder_that_cannot_hold_the_cache_still_caches_until_another_file_changes(tmp_path):
-    rules = copy_of_the_package(tmp_path) / "engines/rules.py"
+    rules = copy_of_the_package(tmp_path) / "engines/validation.py"
     (tmp_path / "probe.py").write_text(PROBE)
     (tmp_path / "__pycache__").touch()  # unlike a folder's permissions, this stops root too
     settings = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from microsim.engines import lives
-from microsim.engines.compiled import measuring
+from microsim.engines.compiled import moments as measuring
 
 BOTH = pytest.mark.parametrize("measure", [lives.measure, measuring.measure])
 

@@ -1,0 +1,1 @@
+"""The cohort for many parameter draws at once."""

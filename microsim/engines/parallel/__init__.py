@@ -1,0 +1,1 @@
+"""Share work among threads, processes or a cluster, with no change in any figure."""
