@@ -8,7 +8,7 @@ import numpy as np
 
 import microsim
 
-run = import_module("microsim.analysis.run")
+run = import_module("microsim.analysis.run.analysis")
 spent = []
 
 

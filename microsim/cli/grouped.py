@@ -31,7 +31,7 @@ def traits(by: list[str]) -> list[str]:
 
 def grouped_by(names: Iterable[str]) -> str:
     """The traits of a result, for its heading."""
-    from ..analysis.grouping import in_words
+    from ..analysis.core.strata import in_words
 
     return in_words(names)
 

@@ -10,7 +10,7 @@ from ..report.numbers import with_error as with_error
 
 def cohort_in_words(result: object) -> str:
     """What to call the cohort's answer in a heading."""
-    from ..analysis import display
+    from ..analysis.core import base as display
 
     return display.cohort_in_words(result)
 

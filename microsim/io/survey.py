@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from ..analysis.survey import Age, Survey, fault_in_counts
+from ..analysis.surveys.survey import Age, Survey, fault_in_counts
 from .by_age import labels
 from .by_age.ages import OLDEST, AgeLabel, age_label, not_an_age
 from .table import Layout, Table, key, quote, read_table

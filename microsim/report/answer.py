@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 from attrs import frozen
 
-from ..analysis.increments import FRONTIER
-from ..analysis.result import Result
+from ..analysis.core.increments import FRONTIER
+from ..analysis.core.result import Result
 from .numbers import figure, money
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..analysis.audit.audit import Audit
+from ..analysis.audit.analysis import Audit
 from .numbers import figure
 from .page import Block, Table, Text
 from .tables import against_reference, columns_of, table_of

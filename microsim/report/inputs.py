@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ..analysis.result import Result
+from ..analysis.core.result import Result
 from ..model.model import AnyModel
 from ..model.parameters import Parameter
 from .page import Block, Table, Text

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from ..analysis.display import cohort_in_words
-from ..analysis.increments import Frontier
-from ..analysis.result import Result
+from ..analysis.core.base import cohort_in_words
+from ..analysis.core.increments import Frontier
+from ..analysis.core.result import Result
 from ..io.saved.contents import (
     COHORT_TRACE,
     SIMULATED_TRACE,

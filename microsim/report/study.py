@@ -7,16 +7,16 @@ from typing import Any, TypeVar
 from attrs import frozen
 from tqdm import tqdm
 
-from ..analysis.audit.audit import Audit, audit
-from ..analysis.crosscheck import Check, check
-from ..analysis.grouping import screenings_in
-from ..analysis.groups import Heterogeneity
-from ..analysis.heterogeneity import heterogeneity
-from ..analysis.result import Result
-from ..analysis.run import Strategies, blueprint_of, run
-from ..analysis.twins import Twins, twins
+from ..analysis.audit.analysis import Audit, audit
+from ..analysis.core.result import Result
+from ..analysis.core.strata import screenings_in
+from ..analysis.inspection.crosscheck import Check, check
+from ..analysis.run.analysis import Strategies, blueprint_of, run
+from ..analysis.subgroups.analysis import heterogeneity
+from ..analysis.subgroups.result import Heterogeneity
+from ..analysis.twins.analysis import Twins, twins
 from ..analysis.uncertainty.one_way import Sensitivity, sensitivity
-from ..analysis.uncertainty.probabilistic import MOST_DRAWS, psa
+from ..analysis.uncertainty.psa import MOST_DRAWS, psa
 from ..analysis.uncertainty.psa_result import Psa
 from ..engines.registry import checked_count
 from ..model.errors import InputError, TooLargeError

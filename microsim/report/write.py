@@ -6,8 +6,8 @@ from typing import Any
 
 import attrs
 
-from ..analysis.result import Result
-from ..analysis.run import Strategies
+from ..analysis.core.result import Result
+from ..analysis.run.analysis import Strategies
 from ..io.saved.atomic import PathLike, checked_destination, write_whole
 from ..model.model import AnyModel
 from .answer import answer_of

@@ -7,7 +7,7 @@ from screening_models import Risk, Rounds
 
 import microsim
 from microsim import Attendance, InputError, Screening, adherence
-from microsim.analysis.variants import with_attendance
+from microsim.analysis.core.model_variants import with_attendance
 
 GAIN = 0.75 * 0.1 + 0.25  # of the first attendance
 

@@ -10,8 +10,9 @@ from uncertain_models import Illness, Linear, Untabled
 
 import microsim
 from microsim import InputError, Model, Programme, death, load_model, parameter
-from microsim.analysis import batches, evaluation
-from microsim.analysis.evaluation import DrawError, evaluate
+from microsim.analysis.parameter_sets import evaluate as evaluation
+from microsim.analysis.parameter_sets import vectorised as batches
+from microsim.analysis.parameter_sets.evaluate import DrawError, evaluate
 from microsim.engines.blueprint import Blueprint
 from microsim.engines.cohort.vectorised.engine import many_draws
 from microsim.engines.parallel import pickling as parcel

@@ -8,7 +8,7 @@ from support import on_both_simulations
 
 import microsim
 from microsim import InputError, Model, Person, Population, Programme, heterogeneity
-from microsim.analysis.variants import variant
+from microsim.analysis.core.model_variants import variant
 
 BOTH = ["none", "test"]
 REACHED = 0.2 + 0.5 * (1 - 0.4**4)  # always-attenders, and the rest at 0.6 a round

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from microsim.analysis.information import (
+from microsim.analysis.uncertainty.value_of_information import (
     Study,
     evpi,
     evppi,

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from microsim.analysis.other_cause_fit import fit_other_cause
+from microsim.analysis.calibration.other_cause_fit import fit_other_cause
 from microsim.model.demography.other_cause import OtherCauseCurve
 from microsim.model.errors import InputError
 

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 from scipy import optimize, stats
 
-from microsim.analysis.prevalence import prevalence
-from microsim.analysis.standardisation import quota_sample, quotas
-from microsim.analysis.survey import Survey
+from microsim.analysis.surveys.prevalence import prevalence
+from microsim.analysis.surveys.standardisation import quota_sample, quotas
+from microsim.analysis.surveys.survey import Survey
 from microsim.model.demography.population import Population
 from microsim.model.errors import InputError
 

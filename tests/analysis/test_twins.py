@@ -9,7 +9,7 @@ from support import on_both_simulations
 
 import microsim
 from microsim import Attendance, Event, InputError, Programme, death, trace, twins
-from microsim.analysis.tally import Tally
+from microsim.analysis.twins.histogram import Tally
 
 REACHED = 0.2 + 0.5 * (1 - 0.4**4)
 

@@ -15,7 +15,7 @@ from typer.testing import CliRunner
 import microsim
 from diseases import sick_sicker
 from microsim import InputError
-from microsim.analysis import gathering
+from microsim.analysis.run import collect as gathering
 from microsim.cli.app import build_app
 from microsim.engines.parallel import executors
 from microsim.engines.parallel import pickling as parcel

@@ -6,7 +6,7 @@ import pytest
 from engines.random_models import random_case
 
 import microsim
-from microsim.analysis.individuals import individuals
+from microsim.analysis.core.individuals import individuals
 
 SEEDS = range(13)
 

@@ -1,6 +1,6 @@
 import pytest
 
-from microsim.analysis.survey import Survey
+from microsim.analysis.surveys.survey import Survey
 from microsim.io.survey import read_survey
 from microsim.io.table import FileNote, Layout
 from microsim.model.errors import InputError

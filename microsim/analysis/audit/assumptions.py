@@ -7,9 +7,9 @@ from ...engines.cohort.engine import chains_of, totals_of
 from ...engines.totals import Totals
 from ...model.interventions.attendance import Attendance
 from ...model.interventions.programmes import Screening
-from ..patterns import Everyone, Independent, with_answers
-from ..variants import with_attendance
-from .subject import DoesNotApplyError, Subject
+from ..adherence.patterns import Everyone, Independent, with_answers
+from ..core.model_variants import with_attendance
+from .full_model import DoesNotApplyError, Subject
 
 
 def _attendances(subject: Subject) -> list[Attendance]:

@@ -15,7 +15,7 @@ from ...engines.tables.tracer import LAGGING, TIMERS, State
 from ...engines.timeline import snap
 from ...engines.totals import Totals
 from ...model.interventions.strategy import Strategy
-from .subject import DoesNotApplyError, Subject, totals_of_merged
+from .full_model import DoesNotApplyError, Subject, totals_of_merged
 
 
 def no_memory(subject: Subject) -> Totals:

@@ -18,8 +18,8 @@ from ...model.demography.life_table import LifeTable
 from ...model.demography.sex import Sex
 from ...model.events import Event
 from ...model.model import AnyModel
-from ..variants import variant
-from .subject import DoesNotApplyError, Subject
+from ..core.model_variants import variant
+from .full_model import DoesNotApplyError, Subject
 
 
 def equal_mortality(subject: Subject) -> Totals:

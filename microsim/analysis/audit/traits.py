@@ -14,7 +14,7 @@ from ...engines.tables.tables import DEAD, Jump
 from ...engines.tables.tracer import State
 from ...engines.totals import Totals
 from ...model.interventions.strategy import Strategy
-from .subject import DoesNotApplyError, Subject, totals_of_merged
+from .full_model import DoesNotApplyError, Subject, totals_of_merged
 
 
 def average_patient(subject: Subject) -> Totals:

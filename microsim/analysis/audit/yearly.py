@@ -17,8 +17,8 @@ from ...model.events import Event
 from ...model.matrix_entries import as_rates, foreign_period
 from ...model.model import AnyModel, Model
 from ...model.units import year
-from ..variants import variant
-from .subject import DoesNotApplyError, Subject
+from ..core.model_variants import variant
+from .full_model import DoesNotApplyError, Subject
 
 CODE = ("enter", "decision_tree", "utility", "costs", "outcomes", "programmes")
 

@@ -9,10 +9,10 @@ from ...engines.arrays import Floats
 from ...model.errors import InputError
 from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
-from ..draws import Values
+from ..parameter_sets.values import Values
+from .free_parameters import Unknown
 from .prediction import predict
 from .targets import Target, ages_of, residual, series_of
-from .unknowns import Unknown
 
 NUDGE = 1e-6
 MOST_STEPS = 100

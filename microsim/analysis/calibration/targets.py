@@ -8,8 +8,8 @@ from attrs import field, frozen
 from ...model.demography.sex import Sex
 from ...model.errors import InputError, unknown
 from ...model.parameters import is_number
-from ..prevalence import exact_interval
-from ..survey import Age, AgeGroup
+from ..surveys.prevalence import exact_interval
+from ..surveys.survey import Age, AgeGroup
 
 Measure = Literal["prevalence", "incidence", "count"]
 MEASURES: tuple[Measure, ...] = ("prevalence", "incidence", "count")

@@ -8,9 +8,9 @@ import pandas as pd
 from attrs import field, frozen
 
 from ...model.errors import InputError
-from ..display import Displayed
-from ..increments import checked_wtp
-from ..setup import Setup, plain
+from ..core.base import Displayed
+from ..core.increments import checked_wtp
+from ..core.provenance import Setup, plain
 
 
 def ages_text(ages: Sequence[float]) -> str:

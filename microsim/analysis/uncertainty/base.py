@@ -16,11 +16,11 @@ from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 from ...model.settings import OLDEST
 from ...model.units import month, week, whole_steps
-from ..display import Displayed
-from ..evaluation import USUAL_PEOPLE, Outcomes, evaluate
-from ..increments import ROUNDING, checked_wtp
-from ..run import Strategies, blueprint_of, run
-from ..setup import Setup, plain
+from ..core.base import Displayed
+from ..core.increments import ROUNDING, checked_wtp
+from ..core.provenance import Setup, plain
+from ..parameter_sets.evaluate import USUAL_PEOPLE, Outcomes, evaluate
+from ..run.analysis import Strategies, blueprint_of, run
 
 TRIED = (0.2, 0.9)  # quantiles of the values that a parameter is given
 

@@ -10,11 +10,11 @@ from attrs import field, frozen
 from ...engines.registry import Engine
 from ...model.errors import InputError
 from ...model.model import AnyModel
-from ..evaluation import Outcomes
-from ..increments import as_records, increments_table
-from ..run import Strategies
+from ..core.increments import as_records, increments_table
+from ..parameter_sets.evaluate import Outcomes
+from ..run.analysis import Strategies
 from .base import Analysis, best_names, question, records
-from .dials import Dial, Ends, chosen_dials, design, dials
+from .ranges import Dial, Ends, chosen_dials, design, dials
 
 SIDES = ("low", "high")
 

@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike
 from ...engines.arrays import Floats
 from ...model.errors import unknown
 from ...model.outcomes import LIFE_YEARS
-from .. import information
-from ..evaluation import Outcomes
-from ..increments import as_records, checked_wtp, difference, increments_table
-from ..information import Study
-from ..smoothing import MainEffects, least_draws
+from ..core.increments import as_records, checked_wtp, difference, increments_table
+from ..parameter_sets.evaluate import Outcomes
+from . import value_of_information as information
 from .base import Analysis, are_best, records
+from .regression import MainEffects, least_draws
+from .value_of_information import Study
 
 CURVE_POINTS = 61
 

@@ -14,7 +14,7 @@ from ...model.distributions.families import Normal
 from ...model.errors import InputError, unknown
 from ...model.model import AnyModel
 from ...model.parameters import FIRST_VALUE, PARAMETER, Parameter, is_number
-from ..draws import part_names
+from ..parameter_sets.values import part_names
 from .quantiles import quantiles
 
 SYMMETRY = 1e-9

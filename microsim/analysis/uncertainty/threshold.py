@@ -12,11 +12,11 @@ from ...engines.arrays import Floats
 from ...engines.registry import Engine
 from ...model.errors import InputError
 from ...model.model import AnyModel
-from ..evaluation import DrawError, Outcomes
-from ..increments import difference
-from ..run import Strategies
+from ..core.increments import difference
+from ..parameter_sets.evaluate import DrawError, Outcomes
+from ..run.analysis import Strategies
 from .base import Analysis, Question, are_best, question, records
-from .dials import Dial, chosen_dials, design
+from .ranges import Dial, chosen_dials, design
 from .two_way import long_table
 
 POINTS, SIMULATED_POINTS = 101, 11  # between which changes are sought

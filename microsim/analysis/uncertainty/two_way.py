@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike
 from ...engines.registry import Engine, checked_count
 from ...model.errors import InputError
 from ...model.model import AnyModel
-from ..evaluation import Outcomes
-from ..increments import difference
-from ..run import Strategies
-from ..standard_errors import NOISE
+from ..core.increments import difference
+from ..core.standard_errors import NOISE
+from ..parameter_sets.evaluate import Outcomes
+from ..run.analysis import Strategies
 from .base import Analysis, best_names, question, records
-from .dials import Dial, chosen_dials, design
+from .ranges import Dial, chosen_dials, design
 
 MOST_POINTS = 500
 

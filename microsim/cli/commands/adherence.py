@@ -82,7 +82,7 @@ def _show(found: "microsim.Adherence") -> None:
 
 def _changing_nothing(patterns: dict[Any, Any]) -> list[Any]:
     """The sweep's rows, if all read as the model does, as they do with a single invitation."""
-    from ...analysis.patterns import AS_MODELLED, FIXED, LAST_ROUND
+    from ...analysis.adherence.patterns import AS_MODELLED, FIXED, LAST_ROUND
 
     swept = [name for name, row in patterns.items() if row["kind"] in (FIXED, LAST_ROUND)]
     modelled = _cells(patterns[AS_MODELLED])

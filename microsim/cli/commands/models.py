@@ -62,7 +62,7 @@ def _cell(value: Any) -> str:
 
 
 def _contents(model: "AnyModel") -> dict[str, Any]:
-    from ...analysis.setup import Setup, plain
+    from ...analysis.core.provenance import Setup, plain
 
     setup = Setup.of(model)
     return {

@@ -94,7 +94,7 @@ def command(
 
 
 def _numbers(model: Any) -> list[str]:
-    from ...analysis.uncertainty.dials import dials
+    from ...analysis.uncertainty.ranges import dials
 
     return [name for name in dials(model) if name not in model.parameters()]
 

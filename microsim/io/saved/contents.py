@@ -8,9 +8,9 @@ import attrs
 import pandas as pd
 from attrs import field, frozen
 
-from ...analysis.display import Displayed
-from ...analysis.result import Result
-from ...analysis.setup import Setup
+from ...analysis.core.base import Displayed
+from ...analysis.core.provenance import Setup
+from ...analysis.core.result import Result
 from ...model.errors import InputError
 from ...version import __version__
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from attrs import frozen
 
-from ...analysis.setup import plain
+from ...analysis.core.provenance import plain
 
 
 @frozen

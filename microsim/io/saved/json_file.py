@@ -6,8 +6,8 @@ from typing import Any
 
 import attrs
 
-from ...analysis.result import Result
-from ...analysis.setup import Setup
+from ...analysis.core.provenance import Setup
+from ...analysis.core.result import Result
 from ...model.errors import InputError
 from ...version import __version__
 from .atomic import PathLike

@@ -9,8 +9,8 @@ import attrs
 import numpy as np
 from attrs import frozen
 
-from ...analysis.result import Agreement, Comparison, Result
-from ...analysis.setup import Setup, plain
+from ...analysis.core.provenance import Setup, plain
+from ...analysis.core.result import Agreement, Comparison, Result
 from ...engines.arrays import Floats
 from ...engines.blueprint import show
 from ...engines.lives import Occupancy

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...analysis.calibration.fit import Calibration
+from ...analysis.calibration.analysis import Calibration
 from ...analysis.calibration.targets import ages_of, series_of
 from .registry import draws
 from .style import BLUE, GREY, INK, SMALL, legend, money_axis, percent_axis

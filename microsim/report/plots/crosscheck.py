@@ -4,8 +4,8 @@ import textwrap
 
 from matplotlib.figure import Figure
 
-from ...analysis.crosscheck import Check
-from ...analysis.standard_errors import NOISE
+from ...analysis.core.standard_errors import NOISE
+from ...analysis.inspection.crosscheck import Check
 from .registry import draws
 from .style import FAINT, GREY, INK, SIZE, SMALL, legend_below, point
 

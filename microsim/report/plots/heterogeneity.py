@@ -7,11 +7,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...analysis import patterns
-from ...analysis.adherence_result import Adherence
-from ...analysis.equity import Equity
-from ...analysis.groups import Heterogeneity
-from ...analysis.twins import Twins
+from ...analysis.adherence import patterns
+from ...analysis.adherence.result import Adherence
+from ...analysis.subgroups.equity import Equity
+from ...analysis.subgroups.result import Heterogeneity
+from ...analysis.twins.analysis import Twins
 from ...model.errors import InputError
 from .registry import draws
 from .style import GREY, SIZE, SMALL, area, colour, legend, line, money_axis, percent_axis, point

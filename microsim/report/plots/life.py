@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from ...analysis.trace import Trace
+from ...analysis.twins.trace import Trace
 from .registry import draws
 from .style import INK, MARKERS, SIZE, area, legend_below, point
 

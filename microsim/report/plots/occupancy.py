@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ...analysis.display import cohort_in_words
-from ...analysis.occupancy import UNFOLLOWED
-from ...analysis.result import Result
+from ...analysis.core.base import cohort_in_words
+from ...analysis.core.occupancy import UNFOLLOWED
+from ...analysis.core.result import Result
 from ...model.errors import unknown
 from .registry import draws
 from .style import SIZE, SMALL, legend_below, line, percent_axis, point

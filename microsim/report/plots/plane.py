@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...analysis.display import cohort_in_words
-from ...analysis.increments import DOMINATED, EXTENDEDLY_DOMINATED, FRONTIER, Frontier
-from ...analysis.result import Result
-from ...analysis.standard_errors import NOISE
+from ...analysis.core.base import cohort_in_words
+from ...analysis.core.increments import DOMINATED, EXTENDEDLY_DOMINATED, FRONTIER, Frontier
+from ...analysis.core.result import Result
+from ...analysis.core.standard_errors import NOISE
 from ..numbers import money
 from .registry import draws
 from .style import GREY, INK, SIZE, amount, legend, money_axis, point

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...analysis.other_cause_fit import OtherCauseFit
-from ...analysis.prevalence import Prevalence
+from ...analysis.calibration.other_cause_fit import OtherCauseFit
+from ...analysis.surveys.prevalence import Prevalence
 from .registry import draws
 from .style import BLUE, GREY, VERMILION, legend, percent_axis
 

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from ...analysis.queue_result import Queues
+from ...analysis.queues.result import Queues
 from .registry import draws
 from .style import legend, line
 

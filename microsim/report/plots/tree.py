@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...analysis.entry_tree import EntryTree
+from ...analysis.inspection.entry_tree import EntryTree
 from ...engines.arrays import Floats
 from ...model.errors import InputError
 from ..numbers import figure as rounded

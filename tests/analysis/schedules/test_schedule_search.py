@@ -25,7 +25,8 @@ from microsim import (
     schedules,
     waits,
 )
-from microsim.analysis.schedules import course, hull
+from microsim.analysis.schedules import branch_and_bound as hull
+from microsim.analysis.schedules import linear_maps as course
 from microsim.analysis.schedules.limits import Limits
 from microsim.analysis.schedules.result import ages_text
 

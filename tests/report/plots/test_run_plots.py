@@ -10,7 +10,7 @@ from matplotlib.text import Text
 
 import microsim
 from microsim import InputError, Strategy, plot
-from microsim.analysis.transitions import transitions
+from microsim.analysis.inspection.state_graph import transitions
 from microsim.report.plots import style
 
 MODEL = microsim.load_model("sick-sicker")

@@ -1,0 +1,1 @@
+"""What the pattern of attendance does to a programme."""

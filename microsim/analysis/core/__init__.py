@@ -1,0 +1,1 @@
+"""What all analyses share: their arguments, and the parts of their results."""

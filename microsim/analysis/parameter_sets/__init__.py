@@ -1,0 +1,1 @@
+"""Run a model under many sets of parameter values."""

@@ -1,0 +1,306 @@
+"""A model's outcomes under many sets of parameter values."""
+
+import time
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager, suppress
+from typing import Any
+
+import numpy as np
+from attrs import Factory, define, evolve, frozen
+from numpy.typing import ArrayLike, NDArray
+from tqdm import tqdm
+
+from ...engines.arrays import Floats, Integers
+from ...engines.blueprint import Blueprint
+from ...engines.parallel.blocks import added, blocks_of, moments_of
+from ...engines.parallel.executors import Workers, available_cores, each_result, local_processes
+from ...engines.registry import ENGINES, Engine, checked_count, simulator_for
+from ...model.errors import InputError, TooLargeError, unknown
+from ...model.interventions.strategy import Strategy
+from ...model.model import AnyModel
+from ...model.outcomes import COST, QALYS, TOTALS
+from ..run.analysis import Strategies, blueprint_of, checked_size, checked_threads
+from .values import Values
+from .vectorised import Batcher
+
+Block = tuple[range, Mapping[str, NDArray[Any]]]  # some draws, and their values
+USUAL_PEOPLE = {"compiled": 100_000, "agents": 1_000}
+WORTH_SAYING = 5.0  # seconds
+WORTH_PROCESSES = 5.0  # seconds
+DRAWS_A_BLOCK = {"cohort": 2_000, "compiled": 4, "agents": 1}  # when they are shared out
+
+
+class DrawError(InputError):
+    """The model refuses one draw's values. `draw` counts from 0, and the message from 1."""
+
+    def __init__(self, draw: int, reason: str) -> None:
+        super().__init__(draw, reason)
+        self.draw, self.reason = draw, reason
+
+    def __str__(self) -> str:
+        return f"Draw {self.draw + 1} is impossible. {self.reason}"
+
+
+@frozen(eq=False)
+class Outcomes:
+    """Means per person, by column, then draw and strategy. A rejected draw's are NaN.
+
+    A simulation has `noise`: in each draw, the covariance of the mean increments over the first
+    strategy, as every strategy's cost and then every strategy's QALYs. It cannot be trusted for
+    the strategies whose increments hang on events that are `too_rare`.
+    """
+
+    strategies: tuple[Strategy, ...]
+    means: Mapping[str, Floats]
+    rejected: Mapping[int, str]
+    notes: tuple[str, ...]
+    engine: str = "cohort"
+    people: int | None = None
+    noise: Floats | None = None
+    too_rare: frozenset[int] = frozenset()
+
+    @property
+    def names(self) -> list[str]:
+        """The strategies' names."""
+        return [strategy.name for strategy in self.strategies]
+
+    @property
+    def cost(self) -> Floats:
+        """Costs, by draw and strategy."""
+        return self.means[COST]
+
+    @property
+    def qalys(self) -> Floats:
+        """QALYs, by draw and strategy."""
+        return self.means[QALYS]
+
+    def net_benefit(self, wtp: float) -> Floats:
+        """Net monetary benefit, by draw and strategy."""
+        return wtp * self.qalys - self.cost
+
+    def net_benefit_se(self, wtp: float, strategy: int, against: int = 0) -> Floats | None:
+        """Each draw's simulation error in one strategy's net benefit over another's."""
+        if self.noise is None:
+            return None
+        if self.too_rare & {strategy, against}:
+            return np.full(len(self.noise), np.nan)
+        contrast = np.eye(len(self.strategies))[strategy] - np.eye(len(self.strategies))[against]
+        weights = np.concatenate([-contrast, wtp * contrast])
+        return np.asarray(np.sqrt(np.maximum(self.noise @ weights @ weights, 0)))
+
+    def take(self, rows: Integers) -> "Outcomes":
+        """Some of the draws, none of which was rejected."""
+        means = {column: figures[rows] for column, figures in self.means.items()}
+        noise = None if self.noise is None else self.noise[rows]
+        return evolve(self, means=means, noise=noise, rejected={})
+
+
+def evaluate(
+    model: AnyModel,
+    strategies: Strategies,
+    values: Mapping[str, ArrayLike],
+    *,
+    engine: Engine | None = None,
+    people: int | None = None,
+    seed: int = 1,
+    threads: int | None = None,
+    executor: Workers | None = None,
+    reject: bool = False,
+    details: bool = False,
+) -> Outcomes:
+    """Outcomes with each row of `values`, which has an array for each parameter or setting.
+
+    The `engine` is `cohort`, or `agents` if nothing else can run the model. A simulation meets
+    the same `people` in every draw. An impossible draw raises `DrawError`, unless told to
+    `reject` it. With `details`, counts, cost categories and own outcomes are kept too.
+    """
+    if engine is not None and engine not in ENGINES:
+        raise unknown("engine", engine, ENGINES)
+    seed = checked_count("seed", seed, least=0)
+    threads = checked_threads(threads)
+    chosen, table = blueprint_of(model).strategies(strategies), Values.of(model, values)
+    job = _Job(model, chosen, "cohort", None, seed, threads, reject, details)
+    notes: tuple[str, ...] = ()
+    if engine in (None, "cohort"):
+        try:
+            return _outcomes(job, table, executor)
+        except TooLargeError as error:
+            if engine is not None:
+                raise
+            notes = (f"The cohort engine cannot run this model, so agents did. {error}",)
+    engine = engine or "agents"
+    people, _ = checked_size(engine, USUAL_PEOPLE[engine] if people is None else people, threads)
+    outcomes = _outcomes(evolve(job, engine=engine, people=people), table, executor)
+    return evolve(outcomes, notes=(*notes, *outcomes.notes))
+
+
+@define(eq=False)
+class _Tally:
+    """The outcomes of a block of draws, gathered as they come. Rows count from `first`."""
+
+    first: int
+    shape: tuple[int, int]
+    reject: bool
+    advance: Callable[[int], object] | None = None
+    means: dict[str, Floats] = Factory(dict)
+    noise: dict[int, Floats] = Factory(dict)
+    rejected: dict[int, str] = Factory(dict)
+    notes: list[str] = Factory(list)
+
+    def keep(self, rows: Integers, means: Mapping[str, Floats]) -> None:
+        for column, figures in means.items():
+            if column not in self.means:
+                self.means[column] = np.zeros(self.shape)
+            self.means[column][rows] = figures
+        if self.advance:
+            self.advance(len(rows))
+
+    def is_like(self, other: "_Tally") -> bool:
+        return self.rejected.keys() == other.rejected.keys() and all(
+            np.allclose(self.means[column], other.means[column], rtol=1e-9, atol=0)
+            for column in TOTALS
+            if not self.rejected
+        )
+
+    def refuse(self, row: int, error: InputError) -> None:
+        if not self.reject:
+            raise DrawError(self.first + row, str(error)) from None
+        self.rejected[self.first + row] = str(error)
+        self.keep(np.array([row]), {})
+
+    def announce(self, reason: str, passes: int, seconds: float) -> None:
+        """Say beforehand what will be slow. Otherwise a note afterwards will do."""
+        if not _warned(f"{reason}, so this takes {passes:,} passes", passes * seconds):
+            self.notes += [f"{reason}, so draws were run one at a time."] * (passes > 20)
+
+
+def _warned(what: str, seconds: float) -> bool:
+    if seconds >= WORTH_SAYING:
+        span = f"{seconds:.0f} seconds" if seconds < 120 else f"{seconds / 60:,.0f} minutes"
+        warnings.warn(f"{what}: about {span}.", stacklevel=1)
+    return seconds >= WORTH_SAYING
+
+
+@frozen(eq=False)
+class _Job:
+    """What is done to each block of draws, here or on a worker."""
+
+    model: AnyModel
+    strategies: tuple[Strategy, ...]
+    engine: str
+    people: int | None
+    seed: int
+    threads: int | None
+    reject: bool
+    details: bool
+
+    def __call__(
+        self,
+        block: Block,
+        advance: Callable[[int], object] | None = None,
+    ) -> _Tally:
+        rows, columns = block
+        values = Values(self.model, columns, len(rows))
+        tally = _Tally(rows.start, (len(rows), len(self.strategies)), self.reject, advance)
+        if self.people is None:
+            Batcher(
+                values, self.strategies, tally, details=self.details, threads=self.threads
+            ).run()
+        else:
+            for row in range(values.size):
+                self._simulate(values, row, range(self.people), tally)
+        return tally
+
+    def _simulate(self, values: Values, row: int, people: range, tally: _Tally) -> None:
+        try:
+            blueprint = Blueprint(values.model_at(row))
+            simulator = simulator_for(self.engine, blueprint, self.strategies, self.seed)
+            blocks = blocks_of(people, simulator.block_size)
+            totals = added(moments_of(simulator, block) for block in blocks).totals(self.engine)
+        except TooLargeError:
+            raise
+        except InputError as error:
+            return tally.refuse(row, error)
+        assert totals.covariance is not None
+        tally.noise[tally.first + row] = totals.covariance
+        columns = totals.columns if self.details else TOTALS
+        return tally.keep(np.array([row]), {column: totals.mean(column) for column in columns})
+
+
+def _outcomes(job: _Job, table: Values, executor: Workers | None) -> Outcomes:
+    whole = _Tally(0, (table.size, len(job.strategies)), job.reject)
+    whole.keep(np.arange(table.size), dict.fromkeys(TOTALS, np.zeros(1)))
+    with tqdm(total=table.size, unit=" draws", disable=None, delay=1, leave=False) as bar:
+        for part in _tallies(job, table, executor, bar.update):
+            whole.keep(part.first + np.arange(part.shape[0]), part.means)
+            whole.noise |= part.noise
+            whole.rejected |= part.rejected
+            whole.notes += part.notes
+    for means in whole.means.values():
+        means[list(whole.rejected)] = np.nan
+    noise = None
+    if job.people is not None:
+        missing = np.full((2 * len(job.strategies),) * 2, np.nan)
+        noise = np.array([whole.noise.get(row, missing) for row in range(table.size)])
+    notes = tuple(dict.fromkeys(whole.notes))
+    return Outcomes(
+        job.strategies, whole.means, whole.rejected, notes, job.engine, job.people, noise
+    )
+
+
+def _tallies(
+    job: _Job, table: Values, executor: Workers | None, advance: Callable[[int], object]
+) -> Iterator[_Tally]:
+    rows, size = range(table.size), DRAWS_A_BLOCK[job.engine]
+
+    def block(part: range) -> Block:
+        return part, {name: array[part.start : part.stop] for name, array in table.columns.items()}
+
+    if job.people is None and executor is None:
+        yield job(block(rows), advance)
+        return
+    # The first draw always runs here. It is the standard for the workers, and for the time.
+    began = time.thread_time()
+    standard = job(block(rows[:1]))
+    seconds = (time.thread_time() - began) * (table.size - 1)
+    advance(1)
+    yield standard
+
+    def agrees(workers: Workers) -> bool:
+        (answer,) = each_result(job, [block(rows[:1])], executor=workers)
+        return answer.is_like(standard)
+
+    if executor is not None and not agrees(executor):
+        raise InputError(
+            "The workers give other figures than this process does. Install the same version of "
+            "the model's package on them, and change a model only through its parameters."
+        )
+    with ExitStack() as stack:
+        threads = job.threads
+        if executor is None:
+            executor, threads = stack.enter_context(_on_this_machine(job, seconds, agrees))
+            what = f"Simulating {job.people:,} people in each of {table.size:,} draws"
+            _warned(what, seconds / threads)
+        blocks = (block(rows[first:][:size]) for first in rows[1::size])
+        parts = each_result(job, blocks, executor=executor, threads=threads)
+        for part in stack.enter_context(closing(parts)):
+            advance(part.shape[0])
+            yield part
+
+
+@contextmanager
+def _on_this_machine(
+    job: _Job, seconds: float, agrees: Callable[[Workers], bool]
+) -> Iterator[tuple[Workers | None, int]]:
+    """Where to simulate, and how many at once. Agents is plain Python, so it needs processes."""
+    cores = job.threads or available_cores()
+    if job.engine == "agents" and cores > 1 and seconds > WORTH_PROCESSES:
+        with local_processes(cores) as pool:
+            travels = False
+            with suppress(InputError):  # nobody asked for processes, so this is no error
+                travels = agrees(pool)
+            if travels:
+                yield pool, cores
+                return
+    yield None, 1 if job.engine == "agents" else cores

@@ -1,0 +1,1 @@
+"""Services of limited capacity."""

@@ -1,0 +1,1 @@
+"""Prevalence surveys, real and simulated."""
