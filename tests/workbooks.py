@@ -1,6 +1,6 @@
 """Write model workbooks for tests."""
 
-from microsim.io.workbook.template import TEMPLATE, workbook_bytes
+from microsim.io.model_workbook.template import TEMPLATE, workbook_bytes
 
 
 def write_workbook(path, **sheets):

@@ -17,7 +17,7 @@ import typer
 from ..version import __version__
 from . import commands
 from .errors import is_unwritten, report, say
-from .flatten import flattened
+from .option_groups import flattened
 
 FIRST = ("models", "run", "check", "trace")
 

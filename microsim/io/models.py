@@ -57,7 +57,7 @@ def load_model(source: str | PathLike[str], *, layout: "Layout | None" = None) -
     if not path.is_file():
         raise InputError(f"There is no file '{path}'.")
     if path.suffix.lower() in WORKBOOKS:
-        from .workbook import read_workbook
+        from .model_workbook import read_workbook
 
         return read_workbook(path, layout)
     if path.suffix.lower() != ".py":

@@ -2,9 +2,9 @@
 
 from importlib.resources import files
 
+from ..atomic_write import PathLike, checked_destination, write_whole
 from ..model.errors import InputError
-from .saved.atomic import PathLike, checked_destination, write_whole
-from .workbook.template import workbook_bytes
+from .model_workbook.template import workbook_bytes
 
 
 def write_template(path: PathLike) -> None:

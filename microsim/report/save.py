@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..io.saved.atomic import PathLike, checked_destination, write_whole
+from ..atomic_write import PathLike, checked_destination, write_whole
 from ..io.saved.contents import contents_of
 from ..io.saved.csv_file import as_csv
 from ..io.saved.json_file import as_json
@@ -28,7 +28,7 @@ def save(result: object, path: PathLike) -> None:
 
 def _content(result: object, ending: str) -> bytes:
     if ending == ".xlsx":  # openpyxl and Matplotlib are slow to load
-        from ..io.saved.workbook import as_workbook
+        from ..io.saved.xlsx_file import as_workbook
 
         return as_workbook(contents_of(result))
     if ending == ".html":

@@ -7,12 +7,12 @@ from attrs import evolve
 
 from ..io.saved.contents import findings_of
 from ..model.errors import InputError
+from .analyses import Missing, Study
 from .audit import audit_blocks
 from .inputs import inputs
 from .numbers import money, with_error
 from .page import Block, Section, Text, picture
 from .result_page import strategy_blocks
-from .study import Missing, Study
 from .tables import columns_of, table_of
 
 DISAGREE = "The engines disagree, so no figure here can be relied on. See the cross-check."

@@ -8,12 +8,12 @@ import attrs
 
 from ..analysis.core.result import Result
 from ..analysis.run.analysis import Strategies
-from ..io.saved.atomic import PathLike, checked_destination, write_whole
+from ..atomic_write import PathLike, checked_destination, write_whole
 from ..model.model import AnyModel
+from .analyses import Missing, Study, study
 from .answer import answer_of
 from .page import render
 from .sections import DISAGREE, sections
-from .study import Missing, Study, study
 
 MOST_EMBEDDED = 100_000  # draws times strategies, which the slider goes through at every move
 

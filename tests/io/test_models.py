@@ -165,7 +165,7 @@ def test_a_workbook_is_read_with_the_options_given(tmp_path, monkeypatch, suffix
     def read_workbook(path, layout):
         raise microsim.InputError(f"{path.name} {layout.decimal} {layout.encoding}")
 
-    monkeypatch.setattr("microsim.io.workbook.read_workbook", read_workbook)
+    monkeypatch.setattr("microsim.io.model_workbook.read_workbook", read_workbook)
     (path := tmp_path / f"model{suffix}").touch()
     words = [command, str(path), "--decimal", ",", "--encoding", "cp1250"]
     assert CliRunner().invoke(build_app(), words).stderr == f"Error: {path.name} , cp1250\n"

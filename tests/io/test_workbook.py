@@ -6,7 +6,7 @@ from workbooks import template_sheets, write_workbook
 
 import microsim
 from microsim import InputError
-from microsim.io.workbook.formula import parse
+from microsim.io.model_workbook.formula import parse
 
 
 def value(text, **names):

@@ -10,7 +10,7 @@ from workbooks import template_sheets, write_workbook
 
 import microsim
 from microsim import InputError
-from microsim.io.workbook.inputs import TAKEN
+from microsim.io.model_workbook.inputs import TAKEN
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 

@@ -114,7 +114,7 @@ def test_awkward_titles_characters_and_numbers_fit_a_workbook(tmp_path):
 
 
 def test_a_table_too_long_for_a_sheet_goes_on_to_the_next(result, tmp_path, monkeypatch):
-    monkeypatch.setattr("microsim.io.saved.workbook.MOST_ROWS", 7)
+    monkeypatch.setattr("microsim.io.saved.xlsx_file.MOST_ROWS", 7)
     microsim.save(result, tmp_path / "r.xlsx")
     sheets = pd.read_excel(tmp_path / "r.xlsx", sheet_name=["Cohort trace", "Cohort trace 2"])
     assert pd.concat(sheets)["age"].tolist() == [*range(25, 31)] * 2

@@ -11,7 +11,7 @@ from toy import Toy
 
 import microsim
 from microsim import InputError, Model, Person, Programme, Strategy
-from microsim.report import study
+from microsim.report import analyses as study
 from microsim.report.answer import answer_of
 from microsim.report.sections import DISAGREE
 

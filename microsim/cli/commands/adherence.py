@@ -7,9 +7,9 @@ from typer import Option
 
 import microsim
 
-from ..grouped import Programme, named_numbers
 from ..options import Output, Source, StrategyNames, Wtp
 from ..printing import cohort_in_words, figure, print_table
+from ..subgroup_options import Programme, named_numbers
 
 HEADINGS = [
     "pattern",

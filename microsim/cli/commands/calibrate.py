@@ -33,7 +33,7 @@ def command(
     seed: Seed = 1,
 ) -> None:
     """Fit parameters to observed figures."""
-    from ...io.saved.atomic import checked_destination, write_whole
+    from ...atomic_write import checked_destination, write_whole
 
     destination = None if save_draws is None else checked_destination(save_draws, (".csv",))
     for other in (targets, output.out):

@@ -4,9 +4,9 @@ from typing import Any
 
 import microsim
 
-from ..grouped import By, Programme, Quantiles, grouped_by, traits
 from ..options import AnyEngine, Output, People, Seed, Source, StrategyNames, Threads, Wtp, if_given
 from ..printing import cohort_in_words, figure, print_table, with_error
+from ..subgroup_options import By, Programme, Quantiles, grouped_by, traits
 
 
 def command(

@@ -8,9 +8,9 @@ import attrs
 
 from ...analysis.core.provenance import Setup
 from ...analysis.core.result import Result
+from ...atomic_write import PathLike
 from ...model.errors import InputError
 from ...version import __version__
-from .atomic import PathLike
 from .contents import SavedResult, contents_of, provenance
 from .grids import table_from_json, table_to_json
 from .runs import run_from_json, run_to_json

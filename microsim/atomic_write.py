@@ -7,7 +7,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
-from ...model.errors import InputError
+from .model.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
