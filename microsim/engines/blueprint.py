@@ -17,7 +17,7 @@ from ..model.interventions.attendance import type_key
 from ..model.interventions.healthy_screenee import events_of
 from ..model.interventions.programmes import Programme, Screening
 from ..model.interventions.strategy import Strategy
-from ..model.lint.declarations import refuse_slips
+from ..model.lint.declarations import lint_model
 from ..model.matrix_entries import as_rates, foreign_period
 from ..model.model import AnyModel
 from ..model.person import CLOCK, Clock, Person
@@ -35,7 +35,7 @@ class Blueprint:
     patience = 1.0  # the share of the usual limits that deriving its tables may take
 
     def __init__(self, model: AnyModel) -> None:
-        refuse_slips(type(model))
+        lint_model(type(model))
         self.model = model
         self.person_type = _person_type(model)
         fields = [f for f in attrs.fields(self.person_type) if f.name not in ("alive", "_life")]

@@ -17,8 +17,8 @@ Attributes = Mapping[str, Hashable] | None
 
 
 @frozen
-class Happening:
-    """One line of a life story: what happened, the choices made in it, and the person after."""
+class LogEntry:
+    """One line of an event log: what happened, the choices made in it, and the person after."""
 
     age: float
     name: str
@@ -87,7 +87,7 @@ class Lives:
     occupancy: Occupancy
     entrants: Sequence[Attributes]  # the attributes, memory and age that people had at entry
     entered_as: Integers  # each person's place in `entrants`
-    stories: list[list[Happening]] | None
+    logs: list[list[LogEntry]] | None
     witnesses: Mapping[Hashable, int]  # the first person to meet each event and branch
     measure: Callable[[Floats, Floats | None], Floats] = measure  # an engine may have a faster one
 
@@ -100,14 +100,14 @@ class Lives:
         values = np.zeros((len(columns), people.size))
         entered_as = np.zeros(people.size, np.int64)
         entrants: list[Attributes] = []
-        stories: dict[int, list[Happening]] = {}
+        logs: dict[int, list[LogEntry]] = {}
         for positions, part in parts:
             values[:, positions] = spread(part.values, part.columns, columns)
             entered_as[positions] = part.entered_as + len(entrants)
             entrants += part.entrants
-            stories.update(zip(positions.tolist(), part.stories or (), strict=False))
+            logs.update(zip(positions.tolist(), part.logs or (), strict=False))
         occupancy = sum((part.occupancy for _, part in parts[1:]), parts[0][1].occupancy)
-        told = [stories[position] for position in range(people.size)] if stories else None
+        told = [logs[position] for position in range(people.size)] if logs else None
         witnesses = {mark: who for _, part in parts for mark, who in part.witnesses.items()}
         measure = parts[0][1].measure
         return cls(
@@ -126,7 +126,7 @@ class Simulator(Protocol):
     seed: int
 
     def simulate(
-        self, strategy: int, people: Integers, *, stories: bool = False, witnesses: bool = False
+        self, strategy: int, people: Integers, *, logs: bool = False, witnesses: bool = False
     ) -> Lives:
         """The lives of these people under the strategy with this index."""
         ...

@@ -60,7 +60,7 @@ class Timeline:
     """Time since entry, cut into steps, in each of which code sees one age and time.
 
     In cycles a step is a cycle. In continuous time it ends at a birthday, at an anniversary of
-    entry, or at one of the `splits`. Occupancy is read at the `census_times`, one a whole step.
+    entry, or at one of the `splits`. Occupancy is read at the `reading_times`, one a whole step.
     """
 
     def __init__(
@@ -73,14 +73,14 @@ class Timeline:
         self.length = model.cycle or model.age_step
         self.horizon = blueprint.follow_up(entry_age, self._horizon())
         self._offered_until = snap(blueprint.offered_until(entry_age, self.horizon))
-        self.censuses = math.ceil(self.horizon / self.length - 1e-7)
-        if self.censuses > MOST_STEPS:
+        self.readings = math.ceil(self.horizon / self.length - 1e-7)
+        if self.readings > MOST_STEPS:
             raise InputError(
-                f"The model has {self.censuses:,} cycles, and the limit is {MOST_STEPS:,}. Shorten "
+                f"The model has {self.readings:,} cycles, and the limit is {MOST_STEPS:,}. Shorten "
                 "the horizon, lengthen the cycle, or use continuous time."
             )
-        self.census_times = np.minimum(np.arange(self.censuses + 1) * self.length, self.horizon)
-        self.times = self._with_birthdays(splits) if self.continuous else self.census_times
+        self.reading_times = np.minimum(np.arange(self.readings + 1) * self.length, self.horizon)
+        self.times = self._with_birthdays(splits) if self.continuous else self.reading_times
         self.steps = self.times.size - 1
         self._starts: list[float] = self.times.tolist()
         self.exact_ages = [years(entry_age + time, self.length) for time in self._starts]
@@ -110,9 +110,9 @@ class Timeline:
         return 0.0 if whole_steps(past, self.length) is not None else past % self.length
 
     def _with_birthdays(self, splits: Iterable[float]) -> Floats:
-        turns = np.arange(1, self.censuses + 1) * self.length - self._since_birthday
+        turns = np.arange(1, self.readings + 1) * self.length - self._since_birthday
         further = [*splits, *self.blueprint.splits(self.entry_age, self.horizon)]
-        return merged(self.census_times, np.append(turns, further))
+        return merged(self.reading_times, np.append(turns, further))
 
     def _as_seen(self) -> tuple[list[float], list[float]]:
         """The age and the time that code sees at each step."""
@@ -149,9 +149,9 @@ class Timeline:
         """The step that a time falls in."""
         return max(min(bisect_right(self._starts, time + INSTANT), self.steps) - 1, 0)
 
-    def census_from(self, time: float) -> int:
-        """The first census at or after a time."""
-        return min(math.ceil((time - INSTANT) / self.length), self.censuses)
+    def reading_from(self, time: float) -> int:
+        """The first occupancy reading at or after a time."""
+        return min(math.ceil((time - INSTANT) / self.length), self.readings)
 
     def seen_within(self, step: int, way: float = 0.5) -> tuple[float, float]:
         """The age and the time that code sees so much of the `way` through a step."""

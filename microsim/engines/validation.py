@@ -35,7 +35,7 @@ def located(error: Exception, age: float, attributes: Mapping[str, Hashable] | N
 
 
 def endless_loop(what: str) -> ModelError:
-    """The error for instant happenings that never end."""
+    """The error for instant events that never end."""
     return ModelError(
         f"There is an endless loop with no time passing: {what}. Give each repeat a delay, with "
         "person.schedule(..., after=...), or a limit."

@@ -44,7 +44,7 @@ class Missing:
 
 
 @frozen(eq=False, kw_only=True)
-class Study:
+class ReportAnalyses:
     """Everything that a report shows."""
 
     model: AnyModel
@@ -57,7 +57,7 @@ class Study:
     groups: list[Heterogeneity | Missing]
 
 
-def study(
+def analyses(
     model: AnyModel,
     strategies: Strategies,
     *,
@@ -67,7 +67,7 @@ def study(
     by: str | Sequence[str] | None,
     seed: int,
     threads: int | None,
-) -> Study:
+) -> ReportAnalyses:
     """Run every analysis. A fault in what the user asked for is an error, and comes early."""
     size = checked_count("draws", USUAL_DRAWS if draws is None else draws, least=2, most=MOST_DRAWS)
     same: dict[str, Any] = {"seed": seed, "threads": threads}
@@ -100,7 +100,7 @@ def study(
         work |= dict.fromkeys(("sensitivity", "psa"), lambda: Missing(TOO_SLOW))
     steps = tqdm(work.items(), "report", unit=" analyses", disable=None, leave=False)
     found = {name: _attempt(analysis) for name, analysis in steps}
-    return Study(model=model, result=result, groups=groups, **found)
+    return ReportAnalyses(model=model, result=result, groups=groups, **found)
 
 
 def _attempt(analysis: Callable[[], T]) -> T | Missing:

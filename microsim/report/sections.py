@@ -7,7 +7,7 @@ from attrs import evolve
 
 from ..io.saved.contents import findings_of
 from ..model.errors import InputError
-from .analyses import Missing, Study
+from .analyses import Missing, ReportAnalyses
 from .audit import audit_blocks
 from .inputs import inputs
 from .numbers import money, with_error
@@ -18,15 +18,15 @@ from .tables import columns_of, table_of
 DISAGREE = "The engines disagree, so no figure here can be relied on. See the cross-check."
 
 
-def sections(study: Study) -> list[Section]:
+def sections(analyses: ReportAnalyses) -> list[Section]:
     """The report's sections, in order."""
     return [
-        Section("strategies", "Strategies", _strategies(study)),
-        Section("check", "Cross-check", _check(study)),
-        Section("uncertainty", "Uncertainty", [*_one_way(study), *_probabilistic(study)]),
-        Section("gains", "Who gains", [*_twins(study), *_groups(study)]),
-        Section("audit", "Audit", _audit(study)),
-        Section("inputs", "Inputs", [*_states(study), *inputs(study.model, study.result)]),
+        Section("strategies", "Strategies", _strategies(analyses)),
+        Section("check", "Cross-check", _check(analyses)),
+        Section("uncertainty", "Uncertainty", [*_one_way(analyses), *_probabilistic(analyses)]),
+        Section("gains", "Who gains", [*_twins(analyses), *_groups(analyses)]),
+        Section("audit", "Audit", _audit(analyses)),
+        Section("inputs", "Inputs", [*_states(analyses), *inputs(analyses.model, analyses.result)]),
     ]
 
 
@@ -45,15 +45,15 @@ def _findings(result: object) -> Iterator[Block]:
     return (Text(words, "plain" if k else "finding") for k, words in enumerate(findings_of(result)))
 
 
-def _notes(result: Any, study: Study) -> Iterator[Block]:
+def _notes(result: Any, analyses: ReportAnalyses) -> Iterator[Block]:
     """Those that the run has not given already."""
-    return (Text(note, "note") for note in result.notes if note not in study.result.notes)
+    return (Text(note, "note") for note in result.notes if note not in analyses.result.notes)
 
 
-def _strategies(study: Study) -> Iterator[Block]:
-    result = study.result
+def _strategies(analyses: ReportAnalyses) -> Iterator[Block]:
+    result = analyses.result
     main = result.exact or result
-    yield from _key(study)
+    yield from _key(analyses)
     yield Text(
         f"Increments (Δ) are against “{result.names[0]}”. The ICER is the cost of each QALY "
         "gained over the previous strategy on the frontier."
@@ -71,12 +71,12 @@ def _strategies(study: Study) -> Iterator[Block]:
             yield table_of(table, caption, folded=True, literal=True)
 
 
-def _key(study: Study) -> Iterator[Block]:
+def _key(analyses: ReportAnalyses) -> Iterator[Block]:
     """What the strategies' names mean, for a reader who has not seen the model."""
-    strategies = study.result.strategies
+    strategies = analyses.result.strategies
     used = {part.partition("@")[0] for each in strategies for part in each.text.split("+")}
     parts = [f"“{each.name}” is {each.text}" for each in strategies if each.name != each.text]
-    for programme in study.model.programmes() or ():
+    for programme in analyses.model.programmes() or ():
         if programme.name in used and programme.description:
             parts.append(f"{programme.name}: {programme.description.rstrip('.')}")
     if any("@" in each.text for each in strategies):
@@ -85,8 +85,8 @@ def _key(study: Study) -> Iterator[Block]:
         yield Text(f"Key: {'; '.join(parts)}.", "note")
 
 
-def _check(study: Study) -> Iterator[Block]:
-    result, check = study.result, study.check
+def _check(analyses: ReportAnalyses) -> Iterator[Block]:
+    result, check = analyses.result, analyses.check
     yield Text(
         "One model is run in three ways: as a cohort, as individuals on tables derived from "
         "it (compiled), and as individuals on its own code (agents). Their agreement vouches for "
@@ -105,8 +105,8 @@ def _check(study: Study) -> Iterator[Block]:
         yield _drawn(check, "z", "Each simulated figure's distance from the cohort's.")
 
 
-def _one_way(study: Study) -> Iterator[Block]:
-    found = study.sensitivity
+def _one_way(analyses: ReportAnalyses) -> Iterator[Block]:
+    found = analyses.sensitivity
     yield Text("One input at a time", "heading")
     if isinstance(found, Missing):
         yield _why_not(found)
@@ -126,11 +126,11 @@ def _one_way(study: Study) -> Iterator[Block]:
         for side in ("low", "high")
     }
     yield table_of(columns_of(table, shown), "Each input at its ends", folded=True)
-    yield from _notes(found, study)
+    yield from _notes(found, analyses)
 
 
-def _probabilistic(study: Study) -> Iterator[Block]:
-    found = study.psa
+def _probabilistic(analyses: ReportAnalyses) -> Iterator[Block]:
+    found = analyses.psa
     yield Text("All inputs together", "heading")
     if isinstance(found, Missing):
         yield _why_not(found)
@@ -143,7 +143,7 @@ def _probabilistic(study: Study) -> Iterator[Block]:
         f"them. Removing all uncertainty would be worth {money(found.evpi(), currency)} a person.",
         "finding",
     )
-    yield from _notes(found, study)
+    yield from _notes(found, analyses)
     shown = {
         "delta_cost": "mean Δ cost",
         "delta_qalys": "mean Δ QALYs",
@@ -160,8 +160,8 @@ def _probabilistic(study: Study) -> Iterator[Block]:
         yield _drawn(found, "evppi", "What it would be worth to learn each input.")
 
 
-def _twins(study: Study) -> Iterator[Block]:
-    found = study.twins
+def _twins(analyses: ReportAnalyses) -> Iterator[Block]:
+    found = analyses.twins
     yield Text("Each person against their twin", "heading")
     if isinstance(found, Missing):
         yield _why_not(found)
@@ -186,11 +186,11 @@ def _twins(study: Study) -> Iterator[Block]:
     yield evolve(block, is_number=[index > 0 for index in range(len(block.headings))])
     if found.diagnosis is None:  # one note asks for an option that the report does not have
         found = evolve(found, notes=tuple(n for n in found.notes if "name the count" not in n))
-    yield from _notes(found, study)
+    yield from _notes(found, analyses)
 
 
-def _groups(study: Study) -> Iterator[Block]:
-    if not study.groups:
+def _groups(analyses: ReportAnalyses) -> Iterator[Block]:
+    if not analyses.groups:
         yield Text("Everyone is alike at entry, so there are no groups to compare.")
     shown = {
         "share": "share",
@@ -199,7 +199,7 @@ def _groups(study: Study) -> Iterator[Block]:
         "delta_net_benefit": "Δ net benefit",
         "status": "status",
     }
-    for found in study.groups:
+    for found in analyses.groups:
         if isinstance(found, Missing):
             yield _why_not(found)
             continue
@@ -208,21 +208,21 @@ def _groups(study: Study) -> Iterator[Block]:
         yield from _findings(found)
         yield _drawn(found, None, f"Each strategy against the first, by {by}.")
         yield table_of(columns_of(found.summary(), shown), f"Figures by {by}", folded=True)
-        yield from _notes(found, study)
+        yield from _notes(found, analyses)
 
 
-def _audit(study: Study) -> Iterator[Block]:
+def _audit(analyses: ReportAnalyses) -> Iterator[Block]:
     yield Text(
         "Cohort models usually simplify. Here each simplification is applied to this model in "
         "turn. Both sides are cohorts, so a difference is never noise."
     )
-    if isinstance(study.audit, Missing):
-        yield _why_not(study.audit)
+    if isinstance(analyses.audit, Missing):
+        yield _why_not(analyses.audit)
     else:
-        yield from audit_blocks(study.audit)
-        yield from _notes(study.audit, study)
+        yield from audit_blocks(analyses.audit)
+        yield from _notes(analyses.audit, analyses)
 
 
-def _states(study: Study) -> Iterator[Block]:
+def _states(analyses: ReportAnalyses) -> Iterator[Block]:
     caption = "The model's states and what leads between them, derived from its code."
-    yield _drawn(study.model, "states", caption, strategies=study.result.strategies)
+    yield _drawn(analyses.model, "states", caption, strategies=analyses.result.strategies)

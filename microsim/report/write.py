@@ -10,7 +10,7 @@ from ..analysis.core.result import Result
 from ..analysis.run.analysis import Strategies
 from ..atomic_write import PathLike, checked_destination, write_whole
 from ..model.model import AnyModel
-from .analyses import Missing, Study, study
+from .analyses import Missing, ReportAnalyses, analyses
 from .answer import answer_of
 from .page import render
 from .sections import DISAGREE, sections
@@ -39,7 +39,7 @@ def write_report(
     reason on the page and in the result's notes.
     """
     file = checked_destination(path, [".html"])
-    found = study(
+    found = analyses(
         model, strategies, wtp=wtp, people=people, draws=draws, by=by, seed=seed, threads=threads
     )
     result, answer, warnings = found.result, answer_of(found.result), list(_warnings(found))
@@ -59,7 +59,7 @@ def write_report(
     return attrs.evolve(result, notes=(*result.notes, *warnings, *_left_out(found)))
 
 
-def _warnings(found: Study) -> Iterator[str]:
+def _warnings(found: ReportAnalyses) -> Iterator[str]:
     """What must be read together with the answer."""
     result = found.result
     verdicts = (result.agreement, None if isinstance(found.check, Missing) else found.check)
@@ -72,14 +72,14 @@ def _warnings(found: Study) -> Iterator[str]:
         ).strip()
 
 
-def _left_out(found: Study) -> Iterator[str]:
+def _left_out(found: ReportAnalyses) -> Iterator[str]:
     parts = [*attrs.asdict(found, recurse=False).items(), *(("groups", g) for g in found.groups)]
     for name, part in parts:
         if isinstance(part, Missing):
             yield f"The report has no {name}. {part.reason}"
 
 
-def _draws(found: Study) -> dict[str, Any] | None:
+def _draws(found: ReportAnalyses) -> dict[str, Any] | None:
     psa = found.psa
     if isinstance(psa, Missing) or psa.draws * len(psa.names) > MOST_EMBEDDED:
         return None

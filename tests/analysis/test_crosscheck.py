@@ -9,9 +9,9 @@ import microsim
 from diseases import SickSicker
 from microsim import Event, Programme, becomes, death
 from microsim.engines.agents.life import Life
-from microsim.engines.cohort.stages import Accrual, Leap
+from microsim.engines.cohort.stages import Accrual, Transition
 from microsim.engines.compiled.packing import Packer
-from microsim.engines.tables.tracer import StandIn
+from microsim.engines.tables.tracer import Tracer
 
 
 def check(model=None, **options):
@@ -70,13 +70,13 @@ def test_a_fault_in_compiled_is_found_by_both_links(monkeypatch):
 
 
 def test_a_fault_in_the_cohort_is_found_and_placed(monkeypatch):
-    forward = Leap.forward
+    forward = Transition.forward
 
     def skip_a_cycle(leap, pool, cohort):
         after, booked = forward(leap, pool, cohort)
         return (cohort, 0 * booked) if leap.step == 5 else (after, booked)
 
-    monkeypatch.setattr(Leap, "forward", skip_a_cycle)
+    monkeypatch.setattr(Transition, "forward", skip_a_cycle)
     found = check()
     assert not found.agree
     assert found.different == 0
@@ -100,8 +100,8 @@ def test_a_fault_in_a_rare_branch_of_the_tables_is_found_through_its_witness(mon
         if person.chance("complication", 1e-4):
             person.pay(7.0)
 
-    book = StandIn.book
-    monkeypatch.setattr(StandIn, "book", lambda s, column, amount: book(s, column, 2 * amount))
+    book = Tracer.book
+    monkeypatch.setattr(Tracer, "book", lambda s, column, amount: book(s, column, 2 * amount))
     found = check(Toy(offers=(Programme("operate", operate),)), sample=5)
     assert found.agreement.agree  # both of its engines read the same wrong tables
     assert "'cost: care': 7 on agents and 14 on compiled" in found.first_difference

@@ -15,7 +15,7 @@ from microsim.analysis.parameter_sets import vectorised as batches
 from microsim.analysis.parameter_sets.evaluate import DrawError, evaluate
 from microsim.engines.blueprint import Blueprint
 from microsim.engines.cohort.vectorised.engine import many_draws
-from microsim.engines.parallel import pickling as parcel
+from microsim.engines.parallel import pickling as pickled
 
 PRICES = np.linspace(100, 900, 30)
 
@@ -142,7 +142,7 @@ def test_workers_that_give_other_figures_are_refused(monkeypatch):
             monkeypatch.setattr(Illness, "utility", lambda self, person: 0.5)
             return super().submit(*work)
 
-    monkeypatch.setattr(parcel, "wrap", pickle.dumps)
+    monkeypatch.setattr(pickled, "wrap", pickle.dumps)
     with Elsewhere(1) as pool, pytest.raises(InputError, match="workers give other figures"):
         evaluate(Illness(), None, {"onset": [0.1, 0.2]}, executor=pool)
 

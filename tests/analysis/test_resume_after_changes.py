@@ -8,7 +8,7 @@ import pytest
 import microsim
 from microsim import InputError
 from microsim.engines.agents.engine import Agents
-from microsim.engines.tables import state_space as space
+from microsim.engines.tables import state_space
 
 MODEL = """
 from functools import cache, cached_property
@@ -52,7 +52,7 @@ def small_blocks(monkeypatch):
 
 @pytest.fixture
 def untabled(monkeypatch):
-    monkeypatch.setattr(space, "MOST_STATES", 0)
+    monkeypatch.setattr(state_space, "MOST_STATES", 0)
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from support import on_both_simulations
 
 import microsim
 from microsim import Attendance, Event, InputError, Programme, death, trace, twins
-from microsim.analysis.twins.histogram import Tally
+from microsim.analysis.twins.histogram import Histogram
 
 REACHED = 0.2 + 0.5 * (1 - 0.4**4)
 
@@ -108,14 +108,14 @@ def test_an_unknown_diagnosis_lists_the_counts():
 
 def test_a_tally_agrees_with_the_values_themselves():
     values = np.random.default_rng(1).normal(1, 2, 10_000) * (np.arange(10_000) % 3 > 0)
-    tally = Tally.of(values[:100]) + Tally.of(values[100:]) + Tally.of(values[:0])
-    assert (tally.mean, tally.sd) == pytest.approx((values.mean(), values.std(ddof=1)))
-    assert tally.mean_of(-1) == pytest.approx(values[values < 0].mean())
+    histogram = Histogram.of(values[:100]) + Histogram.of(values[100:]) + Histogram.of(values[:0])
+    assert (histogram.mean, histogram.sd) == pytest.approx((values.mean(), values.std(ddof=1)))
+    assert histogram.mean_of(-1) == pytest.approx(values[values < 0].mean())
     for share in (0.05, 0.4, 0.9):
         truth = np.quantile(values, share, method="inverted_cdf")
-        assert tally.quantile(share) == pytest.approx(truth, rel=0.005)
+        assert histogram.quantile(share) == pytest.approx(truth, rel=0.005)
     held = np.cumsum(np.sort(values[values > 0])[::-1])
-    assert tally.holding(0.5) == pytest.approx(np.sum(held < held[-1] / 2) / 10_000, abs=2e-4)
+    assert histogram.holding(0.5) == pytest.approx(np.sum(held < held[-1] / 2) / 10_000, abs=2e-4)
 
 
 def test_trace_finds_the_first_person_who_is_overdiagnosed():

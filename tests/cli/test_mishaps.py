@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 
 import microsim
 from microsim.cli.app import build_app
-from microsim.engines.tables import state_space as space
+from microsim.engines.tables import state_space
 
 MICROSIM = [sys.executable, "-m", "microsim"]
 MODEL = """
@@ -109,7 +109,7 @@ def test_a_person_beyond_counting_is_a_message():
 
 @pytest.mark.parametrize("words", [["twins"], ["heterogeneity", "--by", "sex"]])
 def test_a_command_falls_back_to_agents(write, monkeypatch, words):
-    monkeypatch.setattr(space, "MOST_STATES", 0)
+    monkeypatch.setattr(state_space, "MOST_STATES", 0)
     done = invoke(words[0], write(), *words[1:], "--people", "20", "--json")
     assert json.loads(done.stdout)["engine"] == "agents"
 
@@ -119,7 +119,7 @@ def test_a_command_falls_back_to_agents(write, monkeypatch, words):
 def test_workers_end_with_their_parent(way):
     script = (
         "import os, time\n"
-        "from microsim.engines.executors import local_processes\n"
+        "from microsim.engines.parallel.executors import local_processes\n"
         "with local_processes(1) as pool:\n"
         "    print(pool.submit(os.getpid).result(), flush=True)\n"
         "    pool.submit(time.sleep, 600).result()\n"

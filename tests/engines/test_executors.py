@@ -15,10 +15,10 @@ from typer.testing import CliRunner
 import microsim
 from diseases import sick_sicker
 from microsim import InputError
-from microsim.analysis.run import collect as gathering
+from microsim.analysis.run import collect
 from microsim.cli.app import build_app
 from microsim.engines.parallel import executors
-from microsim.engines.parallel import pickling as parcel
+from microsim.engines.parallel import pickling as pickled
 from microsim.engines.parallel.executors import each_result, local_processes
 
 # Work that a worker cannot do is done here, with a warning. That must not pass for success.
@@ -142,7 +142,7 @@ def test_a_local_process_killed_in_mid_run_changes_nothing(gout, tmp_path):
 
 
 def test_a_long_run_of_agents_uses_local_processes(gout, tmp_path, monkeypatch):
-    monkeypatch.setattr(gathering, "WORTH_PROCESSES", 0)
+    monkeypatch.setattr(collect, "WORTH_PROCESSES", 0)
     assert figures(gout, people=1_200, threads=2) == figures(gout, people=1_200, threads=1)
     assert (tmp_path / "reached").exists()
 
@@ -155,7 +155,7 @@ def test_workers_with_other_code_are_refused(cluster, monkeypatch):
 
 def test_a_worker_with_another_version_is_refused():
     with pytest.raises(InputError, match="Install the same"):
-        parcel.open_and_run("0.0", parcel.wrap(abs), 1)
+        pickled.load_and_run("0.0", pickled.dump_work(abs), 1)
 
 
 def test_an_error_on_a_worker_is_raised_with_its_own_frames(cluster):

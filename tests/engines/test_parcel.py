@@ -14,17 +14,20 @@ class M(ms.Model):
     def costs(self, person):
         return {cost}
 """
-SEND = "from microsim.engines.parallel.pickling import wrap; import sys; sys.stdout.buffer.write(wrap({}))"
+SEND = (
+    "from microsim.engines.parallel.pickling import dump_work; import sys; "
+    "sys.stdout.buffer.write(dump_work({}))"
+)
 OPEN = "import pickle, sys; print(pickle.load(sys.stdin.buffer).costs(None))"
 
 
 def cost_on_a_worker(script, home, *, installed=""):
     """The worker has what is installed, and none of the user's files."""
     env = os.environ | {"PYTHONPATH": str(installed)}
-    parcel = subprocess.check_output([sys.executable, "-c", script], cwd=home, env=env)
+    pickled = subprocess.check_output([sys.executable, "-c", script], cwd=home, env=env)
     (elsewhere := home / "elsewhere").mkdir()
     opened = [sys.executable, "-c", OPEN]
-    return float(subprocess.check_output(opened, input=parcel, cwd=elsewhere, env=env))
+    return float(subprocess.check_output(opened, input=pickled, cwd=elsewhere, env=env))
 
 
 def test_a_package_installed_in_the_home_folder_is_not_sent(tmp_path):

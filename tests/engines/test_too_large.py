@@ -6,9 +6,8 @@ from toy import Toy
 
 import microsim as ms
 from microsim.engines.blueprint import Blueprint
-from microsim.engines.tables import cache as probe
-from microsim.engines.tables import search
-from microsim.engines.tables import state_space as space
+from microsim.engines.tables import cache as call_cache
+from microsim.engines.tables import search, state_space
 from microsim.engines.tables.derive import derive
 from microsim.model.errors import TooLargeError
 
@@ -53,7 +52,7 @@ def test_thirty_booleans_are_named_as_the_cause_after_few_calls():
 
 
 def test_code_that_reads_the_age_is_not_called_up_to_the_limit(monkeypatch):
-    monkeypatch.setattr(probe, "MOST_CALLS", 150_000)
+    monkeypatch.setattr(call_cache, "MOST_CALLS", 150_000)
     model, calls = conditions(13, rate=lambda person: 0.001 * (1 + person.age))
     with pytest.raises(TooLargeError, match="reads the age"):
         tables_of(model)
@@ -86,8 +85,10 @@ def test_a_model_that_only_just_fits_is_never_refused(model, monkeypatch):
     monkeypatch.setattr(search, "LONG_SEARCH", float("inf"))
     found = derive(blueprint, strategies).values()
     monkeypatch.setattr(search, "LONG_SEARCH", 0)
-    monkeypatch.setattr(space, "MOST_STATES", max(len(tables.rows) for tables in found))
-    monkeypatch.setattr(probe, "MOST_CALLS", max(tables.probe.stand_in.calls for tables in found))
+    monkeypatch.setattr(state_space, "MOST_STATES", max(len(tables.rows) for tables in found))
+    monkeypatch.setattr(
+        call_cache, "MOST_CALLS", max(tables.call_cache.tracer.calls for tables in found)
+    )
     again = derive(blueprint, strategies).values()
     assert [len(tables.rows) for tables in again] == [len(tables.rows) for tables in found]
 
@@ -99,7 +100,7 @@ def test_a_model_that_only_just_fits_is_never_refused(model, monkeypatch):
 def test_an_analysis_falls_back_to_agents_unless_an_engine_is_named(
     analysis, options, engine, monkeypatch
 ):
-    monkeypatch.setattr(space, "MOST_STATES", 0)
+    monkeypatch.setattr(state_space, "MOST_STATES", 0)
     model = Toy(
         quality=lambda person: 0.5 + 0.25 * person.flag,
         offers=(ms.Programme("help", ms.becomes(flag=True)),),

@@ -110,7 +110,7 @@ def test_dirichlet_counts_follow_the_order_of_the_value():
 
 def test_defining_distributions_does_not_load_scipy():
     code = (
-        "import sys; from microsim.model import distributions as d, waits;"
+        "import sys, microsim as d; waits = d.waits;"
         "d.Beta.around(se=0.1).centred_on(0.3); d.Gamma.from_mean(1, se=0.5).points();"
         "waits.LogNormal(meanlog=0, sdlog=1).survival(2); sys.exit('scipy' in sys.modules)"
     )

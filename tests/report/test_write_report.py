@@ -11,7 +11,7 @@ from toy import Toy
 
 import microsim
 from microsim import InputError, Model, Person, Programme, Strategy
-from microsim.report import analyses as study
+from microsim.report import analyses
 from microsim.report.answer import answer_of
 from microsim.report.sections import DISAGREE
 
@@ -81,7 +81,7 @@ def test_a_disagreement_is_told_beside_the_answer(tmp_path, monkeypatch):
         found = microsim.check(*given, **options)
         return attrs.evolve(found, different=1, first_difference="Person 3 parts.")
 
-    monkeypatch.setattr(study, "check", failing)
+    monkeypatch.setattr(analyses, "check", failing)
     result = microsim.write_report(Shop(), ["none"], path=tmp_path / "r.html", people=100, wtp=9)
     words = words_in(tmp_path / "r.html")
     assert words.index(DISAGREE) < words.index("Strategies")
@@ -148,7 +148,7 @@ def test_traits_that_are_named_together_are_crossed():
         on_entry=lambda person: setattr(person, "flag", person.chance("marker", 0.5)),
         offers=(Programme("drug", dose),),
     )
-    found = study.study(
+    found = analyses.analyses(
         model, None, wtp=100, people=200, draws=2, by=["sex", "flag"], seed=1, threads=1
     )
     assert [len(each.summary()) for each in found.groups] == [4, 4, 8]  # two strategies

@@ -9,7 +9,7 @@ from attrs import evolve
 from ...engines.arrays import Floats
 from ...engines.cohort.chain import Chain
 from ...engines.cohort.engine import entry_share, walk
-from ...engines.cohort.stages import Leap, Stage
+from ...engines.cohort.stages import Stage, Transition
 
 
 def ever_counted(chains: Sequence[Chain], columns: Collection[str]) -> Floats:
@@ -23,13 +23,13 @@ def ever_counted(chains: Sequence[Chain], columns: Collection[str]) -> Floats:
         once = copy(chain)
         once.stages = [_losing_the_counted(chain, stage, rows) for stage in chain.stages]
         for stage, _, booked in walk(once, chain.offers):
-            if isinstance(stage, Leap) and stage.offer is not None:
+            if isinstance(stage, Transition) and stage.offer is not None:
                 shares += entry_share(chain) * booked[rows].sum(axis=0)
     return shares
 
 
 def _losing_the_counted(chain: Chain, stage: Stage, rows: Sequence[int]) -> Stage:
-    if not isinstance(stage, Leap) or stage.offer is None:
+    if not isinstance(stage, Transition) or stage.offer is None:
         return stage
     moves = stage.moves
     is_counted = np.isin(moves.gains.to, rows) & (

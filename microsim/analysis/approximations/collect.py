@@ -11,8 +11,7 @@ from ...model.errors import TooLargeError
 from ...model.interventions.strategy import Strategy
 from ...model.lint.doubtful_lines import doubtful_lines, stores_outside_person
 from ...model.lint.misspellings import misspellings
-from . import measure as approximations
-from . import simulated
+from . import measure, simulated
 from .finer import Variant
 from .settings import misspelt_undiscounted, overridden_settings
 from .sizing import Caveats
@@ -23,13 +22,13 @@ def of_cohort(
 ) -> Caveats:
     """For the model of these chains, whose answer is `totals`."""
     tables = [chain.tables for chain in chains]
-    base = approximations.BaseCase(tables[0].timeline.blueprint, strategies, tables, totals, wtp)
+    base = measure.BaseCase(tables[0].timeline.blueprint, strategies, tables, totals, wtp)
     labels = (label for each in tables for label in each.labelling[0])
-    found = _all(base.blueprint, strategies, labels, approximations.approximations_in(base), wtp)
+    found = _all(base.blueprint, strategies, labels, measure.approximations_in(base), wtp)
     return _unrepeatable(base) + misspelt_undiscounted(base.blueprint.model, totals.columns) + found
 
 
-def _unrepeatable(base: approximations.BaseCase) -> Caveats:
+def _unrepeatable(base: measure.BaseCase) -> Caveats:
     """A cache gives the same figures the second time; a state that is kept there does not."""
     if not stores_outside_person(base.blueprint.model, base.blueprint.person_type):
         return Caveats()
@@ -66,7 +65,7 @@ def _all(
     blueprint: Blueprint,
     strategies: Sequence[Strategy],
     labels: Iterable[Label],
-    found: Iterable[approximations.Approximation],
+    found: Iterable[measure.Approximation],
     wtp: float | None,
 ) -> Caveats:
     names = [strategy.name for strategy in strategies]

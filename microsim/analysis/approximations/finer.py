@@ -8,7 +8,7 @@ import numpy as np
 from attrs import evolve
 
 from ...engines.blueprint import Blueprint
-from ...engines.tables.branches import earnings
+from ...engines.tables.branches import rewards
 from ...engines.tables.tables import Tables
 from ...engines.within_step import WithinStep
 from ...model.distributions.points import PointsInUse
@@ -90,7 +90,7 @@ class WindowsRoundedDown(Variant):
 def with_cycle_ends(tables: Tables, *just_before: str) -> Tables:
     """What changes at a boundary, by the time or also by age, counts for the next cycle alone."""
     rows = [
-        evolve(row, closing=earnings(tables.probe, row.ending, just_before=just_before))
+        evolve(row, closing=rewards(tables.call_cache, row.ending, just_before=just_before))
         if row.ending
         else row
         for row in tables.rows

@@ -153,8 +153,8 @@ def _boundaries(base: BaseCase) -> Iterator[Approximation]:
     model = base.blueprint.model
     if not base.tables[0].timeline.tracks_windows:
         return
-    earnings = {each for tables in base.tables for row in tables.rows for each in row.earnings}
-    if not any(len(series) > 1 for each in earnings for series in each.amounts.values()):
+    rewards = {each for tables in base.tables for row in tables.rows for each in row.rewards}
+    if not any(len(series) > 1 for each in rewards for series in each.amounts.values()):
         return
 
     def shift(*just_before: str) -> Shift:
@@ -162,7 +162,9 @@ def _boundaries(base: BaseCase) -> Iterator[Approximation]:
         return Shift.between(base.totals, mixture(chains))
 
     # Bands of age are read at the boundaries by the correction's very definition. A window is not.
-    by_time = shift("time") if any(t.probe.stand_in.ever_read_time for t in base.tables) else None
+    by_time = (
+        shift("time") if any(t.call_cache.tracer.ever_read_time for t in base.tables) else None
+    )
     is_window = by_time is not None and by_time.is_material(base.wtp)
     yield Approximation(
         f"The {model.correction} correction reads costs and utilities at each boundary, so a new "
@@ -220,8 +222,8 @@ def _simpson(base: BaseCase) -> Iterator[Approximation]:
     if not (windows and isinstance(model.correction, str) and model.correction == "simpson"):
         return
     shift = base.shift_to(lambda: Blueprint(model.with_values(correction="trapezoid")))
-    earnings = {each for tables in base.tables for row in tables.rows for each in row.earnings}
-    valued = {column for each in earnings if each.clocks & windows for column in each.amounts}
+    rewards = {each for tables in base.tables for row in tables.rows for each in row.rewards}
+    valued = {column for each in rewards if each.clocks & windows for column in each.amounts}
     if shift is not None and TIMERS not in windows:
         shift = shift.only_in(
             {COST if c.startswith(CATEGORY) else c for c in valued} - {LIFE_YEARS}

@@ -37,14 +37,14 @@ def on_age_and_time(tables: Tables) -> Dependence:
             _watched(found, float(time), timeline.elapsed[step]),
         )
 
-    stand_in = tables.probe.stand_in
-    stand_in.view_time = view
+    tracer = tables.call_cache.tracer
+    tracer.view_time = view
     try:
-        for question in tables.probe.timed:
+        for question in tables.call_cache.timed:
             if question.occasion is not Occasion.VISIT and ANY_STEP not in question.answers.values:
                 _put_again(tables, question, question.answers.values, found)
     finally:
-        stand_in.view_time = None
+        tracer.view_time = None
     return found
 
 
@@ -71,24 +71,24 @@ def past_clock_caps(tables: Tables) -> dict[str, Dependence]:
 
 
 def _on_clocks(tables: Tables, later: Later) -> dict[str, Dependence]:
-    stand_in = tables.probe.stand_in
+    tracer = tables.call_cache.tracer
     found: dict[str, Dependence] = defaultdict(Dependence)
     place = 0
 
     def view(index: int, reading: float) -> float:
-        clock = stand_in.clocks[index]
+        clock = tracer.clocks[index]
         time = later(clock, reading) if index == place else None
         return reading if time is None else _watched(found[clock], time, reading)
 
-    stand_in.view_clock = view
+    tracer.view_clock = view
     try:
-        for question in tables.probe.timed:
+        for question in tables.call_cache.timed:
             steps = list(question.answers.values)
             for place in question.clocks:
                 some = steps if tables.timeline.continuous else steps[:: len(steps) // 4 + 1]
-                _put_again(tables, question, some, found[stand_in.clocks[place]])
+                _put_again(tables, question, some, found[tracer.clocks[place]])
     finally:
-        stand_in.view_clock = None
+        tracer.view_clock = None
     return {clock: each for clock, each in found.items() if each.askers}
 
 
@@ -103,10 +103,10 @@ def _watched(found: Dependence, exact: float, whole: float, origin: float = 0.0)
 def _put_again(
     tables: Tables, question: TimedQuestion, steps: Iterable[int], found: Dependence
 ) -> None:
-    stand_in, answers = tables.probe.stand_in, question.answers
-    stand_in.occasion = question.occasion
+    tracer, answers = tables.call_cache.tracer, question.answers
+    tracer.occasion = question.occasion
     for step in steps:
-        stand_in.read_age, turns = step != ANY_STEP, found.turns
+        tracer.read_age, turns = step != ANY_STEP, found.turns
         try:
             again = question.fingerprint(
                 question.call(answers.steps[0] if step == ANY_STEP else step)

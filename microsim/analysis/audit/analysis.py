@@ -20,11 +20,11 @@ from ..core.provenance import Setup, plain
 from ..core.result import Result
 from ..run.analysis import Strategies, blueprint_of, exact_result
 from . import assumptions, memory, mortality, yearly
-from .full_model import DoesNotApplyError, Subject
+from .full_model import DoesNotApplyError, FullModel
 from .traits import average_patient
 
 # Each one's docstring is the definition that users are shown.
-SIMPLIFICATIONS: dict[str, Callable[[Subject], Totals]] = {
+SIMPLIFICATIONS: dict[str, Callable[[FullModel], Totals]] = {
     "independent attendance": assumptions.independent_attendance,
     "full attendance": assumptions.full_attendance,
     "average patient": average_patient,
@@ -178,21 +178,21 @@ def audit(
         raise InputError(
             f"The shorter horizon must be a positive number of years, not {horizon:g}."
         )
-    subject = Subject(blueprint, chosen, chains_of(blueprint, chosen), named, horizon, correction)
-    full = exact_result(subject.chains, chosen, wtp=wtp)
+    audited = FullModel(blueprint, chosen, chains_of(blueprint, chosen), named, horizon, correction)
+    full = exact_result(audited.chains, chosen, wtp=wtp)
     simplified, not_applicable = {}, {}
     for name, simplify in tqdm(
         SIMPLIFICATIONS.items(), "audit", disable=None, delay=0.5, leave=False
     ):
         try:
-            totals = simplify(subject)
+            totals = simplify(audited)
         except DoesNotApplyError as reason:
             not_applicable[name] = str(reason)
         except InputError as error:
             not_applicable[name] = f"The simplified model is not valid. {error}"
         else:
             simplified[name] = attrs.evolve(
-                full, totals=totals, setup=_setup(full.setup, subject, name), model=None, notes=()
+                full, totals=totals, setup=_setup(full.setup, audited, name), model=None, notes=()
             )
     no_wtp = ("Give a willingness to pay (--wtp) to see whether decisions change.",) * (
         full.wtp is None
@@ -207,8 +207,8 @@ def audit(
     )
 
 
-def _setup(full: Setup, subject: Subject, name: str) -> Setup:
+def _setup(full: Setup, audited: FullModel, name: str) -> Setup:
     """A simplified result's record, with the settings that place its occupancy in time."""
-    changed = {"yearly cycles": {"cycle": 1.0}, "shorter horizon": {"horizon": subject.horizon}}
+    changed = {"yearly cycles": {"cycle": 1.0}, "shorter horizon": {"horizon": audited.horizon}}
     settings = {**full.settings, **changed.get(name, {}), "simplification": name}
     return attrs.evolve(full, settings=settings)

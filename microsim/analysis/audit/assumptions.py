@@ -9,64 +9,64 @@ from ...model.interventions.attendance import Attendance
 from ...model.interventions.programmes import Screening
 from ..adherence.patterns import Everyone, Independent, with_answers
 from ..core.model_variants import with_attendance
-from .full_model import DoesNotApplyError, Subject
+from .full_model import DoesNotApplyError, FullModel
 
 
-def _attendances(subject: Subject) -> list[Attendance]:
+def _attendances(audited: FullModel) -> list[Attendance]:
     """The plain attendances of the screening programmes that the strategies use."""
-    used = {name for strategy in subject.strategies for name in strategy.schedules()}
+    used = {name for strategy in audited.strategies for name in strategy.schedules()}
     found: list[Attendance] = []
 
     def note(attendance: Attendance) -> Attendance:
         found.append(attendance)
         return attendance
 
-    list(with_attendance(subject.model, note, used).programmes())
-    if not any(isinstance(subject.blueprint.programmes[name], Screening) for name in used):
+    list(with_attendance(audited.model, note, used).programmes())
+    if not any(isinstance(audited.blueprint.programmes[name], Screening) for name in used):
         raise DoesNotApplyError("No strategy invites anyone to screening.")
     return found
 
 
-def independent_attendance(subject: Subject) -> Totals:
+def independent_attendance(audited: FullModel) -> Totals:
     """Everyone attends each invitation independently, at the overall rate of the programme, or of
     their group where that differs. Their risks stay as they are, even if tied to their type."""
     if all(
-        attrs.astuple(old) == attrs.astuple(Attendance(old.rate)) for old in _attendances(subject)
+        attrs.astuple(old) == attrs.astuple(Attendance(old.rate)) for old in _attendances(audited)
     ):
         raise DoesNotApplyError("Invitations are independent already.")
-    return subject.rerun(with_answers(subject.model, Independent))
+    return audited.rerun(with_answers(audited.model, Independent))
 
 
-def full_attendance(subject: Subject) -> Totals:
+def full_attendance(audited: FullModel) -> Totals:
     """Everyone who is invited attends. Those who never did keep their own risks."""
-    if all(old.rate == 1 for old in _attendances(subject)):
+    if all(old.rate == 1 for old in _attendances(audited)):
         raise DoesNotApplyError("Everyone attends already.")
-    return subject.rerun(with_answers(subject.model, Everyone))
+    return audited.rerun(with_answers(audited.model, Everyone))
 
 
-def other_correction(subject: Subject) -> Totals:
+def other_correction(audited: FullModel) -> Totals:
     """Each cycle is counted at its start, with no correction; or by the trapezoid rule if the
     model counts at the start already; or by the correction asked for."""
-    model = subject.model
+    model = audited.model
     if model.cycle is None:
         raise DoesNotApplyError("The model is in continuous time, which needs no correction.")
     usual = "trapezoid" if model.correction == "start" else "start"
-    return subject.rerun(model.with_values(correction=subject.correction or usual))
+    return audited.rerun(model.with_values(correction=audited.correction or usual))
 
 
-def shorter_horizon(subject: Subject) -> Totals:
+def shorter_horizon(audited: FullModel) -> Totals:
     """Follow-up stops ten years after entry, or at the horizon asked for."""
-    model, timelines = subject.model, [chain.timeline for chain in subject.chains]
-    if all(timeline.horizon <= subject.horizon for timeline in timelines):
+    model, timelines = audited.model, [chain.timeline for chain in audited.chains]
+    if all(timeline.horizon <= audited.horizon for timeline in timelines):
         raise DoesNotApplyError(
-            f"The model follows people for no more than {subject.horizon:g} years."
+            f"The model follows people for no more than {audited.horizon:g} years."
         )
     correction = model.correction
     if not isinstance(correction, str) and model.cycle is not None:
-        correction = (*correction[: round(subject.horizon / model.cycle)], correction[-1])
-    shorter = _NoLonger(model.with_values(horizon=subject.horizon, correction=correction))
+        correction = (*correction[: round(audited.horizon / model.cycle)], correction[-1])
+    shorter = _NoLonger(model.with_values(horizon=audited.horizon, correction=correction))
     shorter.horizons = {timeline.entry_age: timeline.horizon for timeline in timelines}
-    return totals_of(chains_of(shorter, subject.strategies))
+    return totals_of(chains_of(shorter, audited.strategies))
 
 
 class _NoLonger(Blueprint):

@@ -18,7 +18,7 @@ class DoesNotApplyError(Exception):
 
 
 @frozen(eq=False)
-class Subject:
+class FullModel:
     """A model with its strategies and chains, and the user's choices for the audit."""
 
     blueprint: Blueprint
@@ -40,7 +40,7 @@ class Subject:
 def totals_of_merged(chains: Sequence[Chain]) -> Totals:
     """The means from chains whose states were merged, once it is seen that they lose nobody."""
     totals = mixture(chains)
-    shared = min(chain.timeline.censuses for chain in chains) + 1
+    shared = min(chain.timeline.readings for chain in chains) + 1
     for occupancy in totals.occupancy:
         if abs(occupancy.counts[:, :shared].sum(axis=0) - 1).max() > 1e-9:
             raise ModelError(

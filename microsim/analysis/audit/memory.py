@@ -9,29 +9,29 @@ import numpy as np
 from ...engines.arrays import Floats
 from ...engines.cohort.aggregation import averaged, classes_of, usage
 from ...engines.cohort.chain import Chain
-from ...engines.tables.search import Moment, Search
+from ...engines.tables.search import EarliestArrival, Search
 from ...engines.tables.tables import DEAD, Row
 from ...engines.tables.tracer import LAGGING, TIMERS, State
 from ...engines.timeline import snap
 from ...engines.totals import Totals
 from ...model.interventions.strategy import Strategy
-from .full_model import DoesNotApplyError, Subject, totals_of_merged
+from .full_model import DoesNotApplyError, FullModel, totals_of_merged
 
 
-def no_memory(subject: Subject) -> Totals:
+def no_memory(audited: FullModel) -> Totals:
     """People who differ only in how long a clock has run are one state. Its risks and rewards at
     each age are the average over the reference strategy's person-time in it. A state that only a
     programme leads to, such as ill and treated, averages over the reference's person-time in the
     states that match it otherwise; or, with none, over that of the first strategy to reach it.
     Scheduled actions keep their timing."""
-    if not subject.blueprint.clocks:
+    if not audited.blueprint.clocks:
         raise DoesNotApplyError("The model has no clocks.")
-    return totals_of_merged([_without_clocks(chain, subject) for chain in subject.chains])
+    return totals_of_merged([_without_clocks(chain, audited) for chain in audited.chains])
 
 
-def _without_clocks(chain: Chain, subject: Subject) -> Chain:
+def _without_clocks(chain: Chain, audited: FullModel) -> Chain:
     if not chain.timeline.continuous:
-        chain = Chain(_EveryReading(chain, subject.strategies).run())
+        chain = Chain(_EveryReading(chain, audited.strategies).run())
     weights = _Weights(chain)
     return averaged(chain, weights.classes, cache(weights.of))
 
@@ -102,7 +102,7 @@ class _EveryReading(Search):
 
     def __init__(self, full: Chain, strategies: Sequence[Strategy]) -> None:
         super().__init__(full.timeline, strategies, frozenset())
-        self.places = list(self.probe.stand_in.clocks)
+        self.places = list(self.call_cache.tracer.clocks)
         rows = zip(full.tables.states, full.tables.rows, strict=True)
         live = [state for state, row in rows if row.stay != DEAD]  # reached before the horizon
         self.merged = {self._parts(state)[0] for state in live}
@@ -116,7 +116,7 @@ class _EveryReading(Search):
     def _windows(self) -> frozenset[int]:
         return frozenset()  # with no memory, there are none
 
-    def _row(self, state: State, moment: Moment) -> Row:
+    def _row(self, state: State, arrival: EarliestArrival) -> Row:
         merged, readings = self._parts(state)
         is_needed = merged in self.merged and readings in self.readings
-        return super()._row(state, min(moment, self.last_cycle) if is_needed else moment)
+        return super()._row(state, min(arrival, self.last_cycle) if is_needed else arrival)

@@ -10,7 +10,7 @@ import numpy as np
 from ...engines.blueprint import checked_events
 from ...engines.cohort.chain import Chain
 from ...engines.cohort.engine import entry_share, walk
-from ...engines.cohort.stages import Census, Interval
+from ...engines.cohort.stages import Interval, OccupancyReading
 from ...engines.tables.series import at
 from ...engines.totals import Totals
 from ...model.by_age import ByAge
@@ -19,15 +19,15 @@ from ...model.demography.sex import Sex
 from ...model.events import Event
 from ...model.model import AnyModel
 from ..core.model_variants import variant
-from .full_model import DoesNotApplyError, Subject
+from .full_model import DoesNotApplyError, FullModel
 
 
-def equal_mortality(subject: Subject) -> Totals:
+def equal_mortality(audited: FullModel) -> Totals:
     """Everyone of an age and sex has the same risk of dying of other causes: the mean among those
     alive at that age under the reference strategy. Other causes are the first death that the
     model draws from a life table."""
-    model, base = subject.model, type(subject.model)
-    means = _mean_risks(subject.chains)
+    model, base = audited.model, type(audited.model)
+    means = _mean_risks(audited.chains)
 
     def events(self: AnyModel, person: Any) -> Iterator[Event]:
         listed = checked_events(base.events(self, person))
@@ -40,7 +40,7 @@ def equal_mortality(subject: Subject) -> Totals:
                 event = attrs.evolve(event, **changes, per=model.cycle, hazard_ratio=1.0)
             yield event
 
-    return subject.rerun(variant(model, events=events).with_values(never_attender_mortality=1.0))
+    return audited.rerun(variant(model, events=events).with_values(never_attender_mortality=1.0))
 
 
 def _other_cause(events: Sequence[Event]) -> Event | None:
@@ -76,7 +76,7 @@ def _risks_by_age(chain: Chain) -> Iterator[tuple[Sex, float, Any, Any]]:
                 sizes[tables.states[state][0]][state] = risk.size
     last = -1
     for stage, cohort, _ in walk(chain, chain.offers[:1]):
-        is_start = isinstance(stage, Interval if timeline.continuous else Census)
+        is_start = isinstance(stage, Interval if timeline.continuous else OccupancyReading)
         step = int(chain.grid.step_of[stage.step]) if timeline.continuous else stage.step
         if is_start and last < step < timeline.steps:
             last = step

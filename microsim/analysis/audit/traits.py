@@ -9,24 +9,24 @@ from attrs import evolve
 from ...engines.cohort.aggregation import averaged, classes_of, entered
 from ...engines.cohort.chain import Chain
 from ...engines.tables.branches import Response
-from ...engines.tables.search import Moment, Search
+from ...engines.tables.search import EarliestArrival, Search
 from ...engines.tables.tables import DEAD, Jump
 from ...engines.tables.tracer import State
 from ...engines.totals import Totals
 from ...model.interventions.strategy import Strategy
-from .full_model import DoesNotApplyError, Subject, totals_of_merged
+from .full_model import DoesNotApplyError, FullModel, totals_of_merged
 
 
-def average_patient(subject: Subject) -> Totals:
+def average_patient(audited: FullModel) -> Totals:
     """People who differ only in the risk traits are one state. In every state, the risks, rewards
     and response to programmes are the average over the traits' whole mix at entry, for that sex
     and age at entry. The mix never changes, so the frail are not depleted, and no programme can
     pick them out."""
-    if not subject.traits:
+    if not audited.traits:
         raise DoesNotApplyError(
             "The model declares no risk_traits. Name one with microsim audit --trait."
         )
-    return totals_of_merged([_without_traits(chain, subject) for chain in subject.chains])
+    return totals_of_merged([_without_traits(chain, audited) for chain in audited.chains])
 
 
 class _Mix:
@@ -55,9 +55,9 @@ class _Mix:
         return {kind: share / total for kind, share in by_kind.items()}
 
 
-def _without_traits(full: Chain, subject: Subject) -> Chain:
-    mix = _Mix(full, subject.traits)
-    chain = Chain(_Redrawing(full, subject.strategies, mix).run())
+def _without_traits(full: Chain, audited: FullModel) -> Chain:
+    mix = _Mix(full, audited.traits)
+    chain = Chain(_Redrawing(full, audited.strategies, mix).run())
     states = [chain.tables.states[number] for number in chain.table_states]
     blank = (None,) * len(mix.places)
     keys = [
@@ -83,21 +83,21 @@ class _Redrawing(Search):
         self,
         response: Response,
         state: State,
-        moment: Moment,
+        arrival: EarliestArrival,
         *,
         entering: bool = False,
         by_event: bool = False,
     ) -> Jump:
-        jump = super()._jump(response, state, moment, entering=entering, by_event=by_event)
+        jump = super()._jump(response, state, arrival, entering=entering, by_event=by_event)
         branches, targets, restarts = [], list[int](), list[int]()
         for branch in response.branches:
-            arrival = jump.targets[branch.change]
-            if arrival != DEAD and not entering:
-                self._check_kept(response.name, state, self.space.states[arrival])
-            for target, share in self._redrawn(arrival):
-                probability = self.probe.store(branch.probability * share)
+            reached = jump.targets[branch.change]
+            if reached != DEAD and not entering:
+                self._check_kept(response.name, state, self.space.states[reached])
+            for target, share in self._redrawn(reached):
+                probability = self.call_cache.store(branch.probability * share)
                 branches.append(evolve(branch, change=len(targets), probability=probability))
-                targets.append(self._reach(target, moment))
+                targets.append(self._reach(target, arrival))
                 restarts.append(jump.restarts[branch.change])
         return Jump(evolve(response, branches=branches), targets, restarts)
 

@@ -18,16 +18,16 @@ from ...model.matrix_entries import as_rates, foreign_period
 from ...model.model import AnyModel, Model
 from ...model.units import year
 from ..core.model_variants import variant
-from .full_model import DoesNotApplyError, Subject
+from .full_model import DoesNotApplyError, FullModel
 
 CODE = ("enter", "decision_tree", "utility", "costs", "outcomes", "programmes")
 
 
-def yearly_cycles(subject: Subject) -> Totals:
+def yearly_cycles(audited: FullModel) -> Totals:
     """Cycles last a year, and hold at most one event: deaths given as probabilities come first,
     and the rest compete as rates. Visits and the horizon move to the nearest whole year from
     entry, and delays to the nearest year, but at least one. Every visit still takes place."""
-    model = subject.model
+    model = audited.model
     if model.cycle is not None and model.cycle >= year:
         raise DoesNotApplyError("The model's cycles are no shorter than a year.")
 
@@ -52,7 +52,7 @@ def yearly_cycles(subject: Subject) -> Totals:
         horizon=horizon if horizon in (None, 0, math.inf) else max(_nearest(horizon or 0), 1),
         correction=model.correction if isinstance(model.correction, str) else "trapezoid",
     )
-    return totals_of(chains_of(_WholeYears(yearly, subject.blueprint), subject.strategies))
+    return totals_of(chains_of(_WholeYears(yearly, audited.blueprint), audited.strategies))
 
 
 def _nearest(years: float) -> int:

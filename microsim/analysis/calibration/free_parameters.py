@@ -18,7 +18,7 @@ Wanted = str | Iterable[str] | Mapping[str, Bounds | None] | None
 
 
 @frozen
-class Unknown:
+class FreeParameter:
     """A number to fit. Its scale is the logit between two bounds and the log beside one."""
 
     name: str
@@ -45,7 +45,7 @@ class Unknown:
         return np.minimum(self.low + (self.high - self.low) * share, self.high)
 
 
-def unknowns_of(model: AnyModel, wanted: Wanted) -> list[Unknown]:
+def unknowns_of(model: AnyModel, wanted: Wanted) -> list[FreeParameter]:
     """The numbers that `wanted` names; by default, those that the model marks as calibrated."""
     declared = model.parameters()
     if wanted is None:
@@ -96,7 +96,7 @@ def _numbers(parameter: Parameter, name: str) -> dict[str, float]:
     return numbers if name == parameter.name else {name: numbers[name]}
 
 
-def _unknown(name: str, start: float, parameter: Parameter, bounds: Bounds | None) -> Unknown:
+def _unknown(name: str, start: float, parameter: Parameter, bounds: Bounds | None) -> FreeParameter:
     least, most = parameter.bounds
     is_pair = isinstance(bounds, tuple | list) and len(bounds) == 2 and all(map(is_number, bounds))
     if bounds is not None and not (is_pair and least <= bounds[0] < bounds[1] <= most):
@@ -110,4 +110,4 @@ def _unknown(name: str, start: float, parameter: Parameter, bounds: Bounds | Non
             f"The fit starts from the model's own {name}, {start:g}, which must lie strictly "
             f"between {low:g} and {high:g}. Set it to a first guess."
         )
-    return Unknown(name, float(start), low, high)
+    return FreeParameter(name, float(start), low, high)

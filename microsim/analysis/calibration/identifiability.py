@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from ...engines.arrays import Floats
-from .free_parameters import Unknown
+from .free_parameters import FreeParameter
 from .likelihood import Likelihood, Optimum
 from .targets import Z
 
@@ -21,7 +21,9 @@ def _listed(names: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def covariance_of(slopes: Floats, unknowns: Sequence[Unknown]) -> tuple[Floats, int, list[str]]:
+def covariance_of(
+    slopes: Floats, unknowns: Sequence[FreeParameter]
+) -> tuple[Floats, int, list[str]]:
     """The inverse of the information, blank for unknowns that are not determined; how many
     combinations are determined; and what to say of the rest."""
     names = np.array([each.name for each in unknowns])

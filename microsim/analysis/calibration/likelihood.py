@@ -10,7 +10,7 @@ from ...model.errors import InputError
 from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 from ..parameter_sets.values import Values
-from .free_parameters import Unknown
+from .free_parameters import FreeParameter
 from .prediction import predict
 from .targets import Target, ages_of, residual, series_of
 
@@ -36,7 +36,7 @@ class Likelihood:
         model: AnyModel,
         strategy: Strategy,
         targets: Sequence[Target],
-        unknowns: Sequence[Unknown],
+        unknowns: Sequence[FreeParameter],
     ) -> None:
         self.model, self.strategy, self.targets, self.unknowns = model, strategy, targets, unknowns
         self.at_start = predict(model, strategy, targets)  # a fault here is the user's to see

@@ -12,7 +12,7 @@ from ...engines.blueprint import Blueprint
 from ...engines.cohort.chain import Chain
 from ...engines.cohort.engine import chains_of, entry_share
 from ...engines.cohort.sparse import Moves, SparseMap
-from ...engines.cohort.stages import Census, Interval, Leap
+from ...engines.cohort.stages import Interval, OccupancyReading, Transition
 from ...engines.cohort.transitions import EVENTS
 from ...engines.tables.tables import DEAD
 from ...engines.timeline import SAME_TIME, Timeline
@@ -25,7 +25,7 @@ from .conditions import Conditions, known_name
 from .targets import Target, ages_of, series_of
 
 
-class Tally(NamedTuple):
+class Predicted(NamedTuple):
     """The times that an `event` happens to those who meet a condition; or else their years."""
 
     condition: str
@@ -38,13 +38,13 @@ def predict(model: AnyModel, strategy: Strategy, targets: Sequence[Target]) -> F
     columns = {column for chain in chains for column in chain.tables.columns}
     events = sorted(c.removeprefix(COUNT) for c in columns if c.startswith(COUNT))
     pairs = [_tallies(target, events) for target in targets]
-    tallies = list(dict.fromkeys(tally for pair in pairs for tally in pair))
+    tallies = list(dict.fromkeys(predicted for pair in pairs for predicted in pair))
     oldest = max(ages_of(target).last for target in targets) + 1
     sums = np.zeros((len(targets), 2))
     for chain in chains:
         by_step, at_entry = _follow(chain, tallies, oldest)
         for row, (target, pair) in enumerate(zip(targets, pairs, strict=True)):
-            places = [tallies.index(tally) for tally in pair]
+            places = [tallies.index(predicted) for predicted in pair]
             figures = by_step[_steps(chain.timeline, target)][:, places].sum(axis=0)
             if target.measure == "count":
                 figures[1] = at_entry[places[1]]
@@ -72,12 +72,12 @@ def _named(target: Target) -> str:
     return f"the {series_of(target)} at age {ages_of(target)}"
 
 
-def _tallies(target: Target, events: Sequence[str]) -> tuple[Tally, Tally]:
+def _tallies(target: Target, events: Sequence[str]) -> tuple[Predicted, Predicted]:
     who = [*filter(None, (target.sex and f"sex={target.sex}", target.among))]
     if target.measure == "prevalence":
-        return Tally("&".join([*who, target.of])), Tally("&".join(who))
+        return Predicted("&".join([*who, target.of])), Predicted("&".join(who))
     event = known_name("event or count", target.of, events)
-    return Tally("&".join(who), COUNT + event), Tally("&".join(who))
+    return Predicted("&".join(who), COUNT + event), Predicted("&".join(who))
 
 
 def _steps(timeline: Timeline, target: Target) -> slice:
@@ -95,7 +95,7 @@ def _steps(timeline: Timeline, target: Target) -> slice:
     return slice(*steps)
 
 
-def _follow(chain: Chain, tallies: Sequence[Tally], oldest: float) -> tuple[Floats, Floats]:
+def _follow(chain: Chain, tallies: Sequence[Predicted], oldest: float) -> tuple[Floats, Floats]:
     """Each tally by step, and the share who meet its condition at entry."""
     timeline, conditions, pool = chain.timeline, Conditions(chain.tables), chain.pool
     meets = np.array([conditions.met(t.condition)[chain.table_states] for t in tallies])
@@ -107,23 +107,23 @@ def _follow(chain: Chain, tallies: Sequence[Tally], oldest: float) -> tuple[Floa
     }
     by_step, ones = np.zeros((timeline.steps + 1, len(tallies))), np.ones(len(tallies))
     entry, *stages = chain.stages
-    assert isinstance(entry, Leap)
+    assert isinstance(entry, Transition)
     cohort, _ = entry.forward(pool, np.eye(chain.size, 1, -DEAD))
     at_entry = (living @ cohort)[:, 0]
     last_time = oldest - timeline.entry_age - INSTANT
     for stage in stages:
-        if isinstance(stage, Census) and timeline.census_times[stage.step] >= last_time:
+        if isinstance(stage, OccupancyReading) and timeline.reading_times[stage.step] >= last_time:
             break
-        if not isinstance(stage, Leap | Interval):
+        if not isinstance(stage, Transition | Interval):
             continue
         counting = evolve(stage, moves=tallied[stage.moves], worth=ones)
         if isinstance(counting, Interval):
-            counting = evolve(counting, earnings=years, forces=0 * ones)
+            counting = evolve(counting, rewards=years, forces=0 * ones)
         after, booked = counting.forward(pool, cohort)
-        if isinstance(stage, Leap) and stage.moves is chain.network.moves[EVENTS]:
+        if isinstance(stage, Transition) and stage.moves is chain.network.moves[EVENTS]:
             booked += timeline.length * (living @ (cohort + after)) / 2
         step = pool.step_of[stage.step]
-        if isinstance(stage, Leap) and stage.offer is not None:
+        if isinstance(stage, Transition) and stage.offer is not None:
             step = timeline.step_at(stage.offer[1])
         by_step[step] += booked[:, 0]
         cohort = after
@@ -131,7 +131,7 @@ def _follow(chain: Chain, tallies: Sequence[Tally], oldest: float) -> tuple[Floa
 
 
 def _tallied(
-    chain: Chain, moves: Moves, tallies: Sequence[Tally], meets: np.typing.NDArray[np.bool_]
+    chain: Chain, moves: Moves, tallies: Sequence[Predicted], meets: np.typing.NDArray[np.bool_]
 ) -> Moves:
     """The same moves, booking these tallies' events instead of the model's columns."""
     gains = moves.gains

@@ -1,4 +1,4 @@
-"""Replay people of a run, one row each or one row a happening."""
+"""Replay people of a run, one row each or one row an event."""
 
 from collections.abc import Hashable, Iterable, Sequence
 from enum import Enum
@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...engines.arrays import Integers
 from ...engines.blueprint import Blueprint, describe, show
-from ...engines.lives import Happening, Lives
+from ...engines.lives import Lives, LogEntry
 from ...engines.registry import MOST_PEOPLE, checked_count, simulator_for
 from ...model.errors import InputError
 from ...model.interventions.strategy import Strategy
@@ -39,14 +39,13 @@ def replay(
     seed: int,
     people: Iterable[int],
     *,
-    stories: bool,
+    logs: bool,
 ) -> dict[str, Lives]:
     """These people's lives under each strategy."""
     numbers = _numbers(people, len(strategies))
     simulator = simulator_for(engine, Blueprint(model), strategies, seed)
     return {
-        s.name: simulator.simulate(index, numbers, stories=stories)
-        for index, s in enumerate(strategies)
+        s.name: simulator.simulate(index, numbers, logs=logs) for index, s in enumerate(strategies)
     }
 
 
@@ -55,7 +54,7 @@ def individuals(
 ) -> pd.DataFrame:
     """Attributes at entry and outcomes, indexed by strategy and person."""
     tables = {}
-    by_strategy = replay(model, strategies, engine, seed, people, stories=False)
+    by_strategy = replay(model, strategies, engine, seed, people, logs=False)
     for name, lives in by_strategy.items():
         entrants = pd.DataFrame(
             [{k: _cell(v) for k, v in (e or {}).items()} for e in lives.entrants]
@@ -78,11 +77,11 @@ def event_log(
     model: AnyModel, strategies: Sequence[Strategy], engine: str, seed: int, people: Iterable[int]
 ) -> pd.DataFrame:
     """What happened, at what age, with what choices and one-off cost, and the state after it."""
-    return log_of(replay(model, strategies, engine, seed, people, stories=True))
+    return log_of(replay(model, strategies, engine, seed, people, logs=True))
 
 
 def log_of(by_strategy: dict[str, Lives]) -> pd.DataFrame:
-    """The stories of these lives, as a table."""
+    """The logs of these lives, as a table."""
     rows = [
         (
             name,
@@ -94,22 +93,22 @@ def log_of(by_strategy: dict[str, Lives]) -> pd.DataFrame:
             _paid(line),
         )
         for name, lives in by_strategy.items()
-        for person, story in zip(lives.people.tolist(), lives.stories or (), strict=True)
-        for line in story
+        for person, log in zip(lives.people.tolist(), lives.logs or (), strict=True)
+        for line in log
     ]
     return pd.DataFrame(
         rows, columns=["strategy", "person", "age", "event", "choices", "state", "paid"]
     )
 
 
-def choices_in(line: Happening) -> str:
-    """The choices made in a happening, in words."""
+def choices_in(line: LogEntry) -> str:
+    """The choices made in an event, in words."""
     return "; ".join(
         f"{name}: {label_of(option)}" for name, option in line.picks if name != "entrant"
     )
 
 
-def _paid(line: Happening) -> float:
+def _paid(line: LogEntry) -> float:
     return float(
         sum(amount for column, amount in line.booked.items() if column.startswith(CATEGORY))
     )

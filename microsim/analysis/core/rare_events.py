@@ -1,4 +1,4 @@
-"""When an outcome hangs on happenings too rare for a run to have seen enough of."""
+"""When an outcome hangs on events too rare for a run to have seen enough of."""
 
 import math
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from ...engines.arrays import Floats
 
-ENOUGH = 10  # expected happenings
-SHARE = 0.25  # of the variance from common happenings, that rare ones may add unnoticed
+ENOUGH = 10  # expected events
+SHARE = 0.25  # of the variance from common events, that rare ones may add unnoticed
 
 
 def people_needed(counts: Floats, variances: Floats, people: int, scale: float) -> int | None:

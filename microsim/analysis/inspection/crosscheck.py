@@ -150,8 +150,6 @@ def _replay(
         witnesses = [who for (under, _), who in big_run.witnesses.items() if under == index]
         # People's numbers carry no meaning, so the first ones are a random sample.
         people = np.union1d(np.arange(sample), np.array(witnesses, np.int64))
-        ours, theirs = (
-            engine.simulate(index, people, stories=True) for engine in (agents, compiled)
-        )
+        ours, theirs = (engine.simulate(index, people, logs=True) for engine in (agents, compiled))
         for person, parting in zip(people.tolist(), differences(ours, theirs), strict=True):
             yield parting and (parting[0], f"Under {strategy.name}, person {person} {parting[1]}")

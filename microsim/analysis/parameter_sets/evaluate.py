@@ -136,7 +136,7 @@ def evaluate(
 
 
 @define(eq=False)
-class _Tally:
+class BlockOutcomes:
     """The outcomes of a block of draws, gathered as they come. Rows count from `first`."""
 
     first: int
@@ -156,7 +156,7 @@ class _Tally:
         if self.advance:
             self.advance(len(rows))
 
-    def is_like(self, other: "_Tally") -> bool:
+    def is_like(self, other: "BlockOutcomes") -> bool:
         return self.rejected.keys() == other.rejected.keys() and all(
             np.allclose(self.means[column], other.means[column], rtol=1e-9, atol=0)
             for column in TOTALS
@@ -199,20 +199,22 @@ class _Job:
         self,
         block: Block,
         advance: Callable[[int], object] | None = None,
-    ) -> _Tally:
+    ) -> BlockOutcomes:
         rows, columns = block
         values = Values(self.model, columns, len(rows))
-        tally = _Tally(rows.start, (len(rows), len(self.strategies)), self.reject, advance)
+        collected = BlockOutcomes(
+            rows.start, (len(rows), len(self.strategies)), self.reject, advance
+        )
         if self.people is None:
             Batcher(
-                values, self.strategies, tally, details=self.details, threads=self.threads
+                values, self.strategies, collected, details=self.details, threads=self.threads
             ).run()
         else:
             for row in range(values.size):
-                self._simulate(values, row, range(self.people), tally)
-        return tally
+                self._simulate(values, row, range(self.people), collected)
+        return collected
 
-    def _simulate(self, values: Values, row: int, people: range, tally: _Tally) -> None:
+    def _simulate(self, values: Values, row: int, people: range, collected: BlockOutcomes) -> None:
         try:
             blueprint = Blueprint(values.model_at(row))
             simulator = simulator_for(self.engine, blueprint, self.strategies, self.seed)
@@ -221,18 +223,18 @@ class _Job:
         except TooLargeError:
             raise
         except InputError as error:
-            return tally.refuse(row, error)
+            return collected.refuse(row, error)
         assert totals.covariance is not None
-        tally.noise[tally.first + row] = totals.covariance
+        collected.noise[collected.first + row] = totals.covariance
         columns = totals.columns if self.details else TOTALS
-        return tally.keep(np.array([row]), {column: totals.mean(column) for column in columns})
+        return collected.keep(np.array([row]), {column: totals.mean(column) for column in columns})
 
 
 def _outcomes(job: _Job, table: Values, executor: Workers | None) -> Outcomes:
-    whole = _Tally(0, (table.size, len(job.strategies)), job.reject)
+    whole = BlockOutcomes(0, (table.size, len(job.strategies)), job.reject)
     whole.keep(np.arange(table.size), dict.fromkeys(TOTALS, np.zeros(1)))
     with tqdm(total=table.size, unit=" draws", disable=None, delay=1, leave=False) as bar:
-        for part in _tallies(job, table, executor, bar.update):
+        for part in _blocks(job, table, executor, bar.update):
             whole.keep(part.first + np.arange(part.shape[0]), part.means)
             whole.noise |= part.noise
             whole.rejected |= part.rejected
@@ -249,9 +251,9 @@ def _outcomes(job: _Job, table: Values, executor: Workers | None) -> Outcomes:
     )
 
 
-def _tallies(
+def _blocks(
     job: _Job, table: Values, executor: Workers | None, advance: Callable[[int], object]
-) -> Iterator[_Tally]:
+) -> Iterator[BlockOutcomes]:
     rows, size = range(table.size), DRAWS_A_BLOCK[job.engine]
 
     def block(part: range) -> Block:

@@ -8,7 +8,7 @@ import numpy as np
 from ...engines.agents.engine import Agents
 from ...engines.blueprint import describe
 from ...engines.hidden_randomness import no_other_randomness
-from ...engines.lives import Happening, Lives, Simulator, spread
+from ...engines.lives import Lives, LogEntry, Simulator, spread
 from ...model.errors import TooLargeError
 from ...model.outcomes import in_order
 from ..core.individuals import choices_in
@@ -41,7 +41,7 @@ def confirm_tables(compiled: Simulator, people: int) -> None:
                 agents.live(index, *entrant, tell=True) for entrant in agents.with_ages(chosen)
             ]
         partings = differences(
-            agents.gathered(chosen, lives), compiled.simulate(index, chosen, stories=True)
+            agents.gathered(chosen, lives), compiled.simulate(index, chosen, logs=True)
         )
         for person, parting in zip(chosen.tolist(), partings, strict=True):
             if parting is not None:
@@ -53,14 +53,12 @@ def confirm_tables(compiled: Simulator, people: int) -> None:
 
 
 def differences(agents: Lives, compiled: Lives) -> Iterator[Parting | None]:
-    """Compare the same people's stories, and then their outcomes."""
+    """Compare the same people's logs, and then their outcomes."""
     columns = in_order({*agents.columns, *compiled.columns})
     ours, theirs = (spread(lives.values, lives.columns, columns) for lives in (agents, compiled))
     is_off = ~(abs(ours - theirs) <= SAME_AMOUNT * abs(ours).max(axis=1, keepdims=True) + 1e-12)
-    for position, stories in enumerate(
-        zip(agents.stories or (), compiled.stories or (), strict=True)
-    ):
-        parting = _story_parting(*stories)
+    for position, logs in enumerate(zip(agents.logs or (), compiled.logs or (), strict=True)):
+        parting = _log_parting(*logs)
         if parting is None and is_off[:, position].any():
             row = int(
                 np.flatnonzero(is_off[:, position])[-1]
@@ -76,7 +74,7 @@ def differences(agents: Lives, compiled: Lives) -> Iterator[Parting | None]:
         yield parting
 
 
-def _story_parting(agents: list[Happening], compiled: list[Happening]) -> Parting | None:
+def _log_parting(agents: list[LogEntry], compiled: list[LogEntry]) -> Parting | None:
     state = "entering"
     for ours, theirs in zip_longest(agents, compiled):
         if ours is None or theirs is None or not _is_same(ours, theirs):
@@ -89,7 +87,7 @@ def _story_parting(agents: list[Happening], compiled: list[Happening]) -> Partin
     return None
 
 
-def _is_same(ours: Happening, theirs: Happening) -> bool:
+def _is_same(ours: LogEntry, theirs: LogEntry) -> bool:
     is_alike = (ours.name, ours.picks, ours.attributes) == (
         theirs.name,
         theirs.picks,
@@ -98,7 +96,7 @@ def _is_same(ours: Happening, theirs: Happening) -> bool:
     return is_alike and abs(ours.age - theirs.age) <= SAME_TIME
 
 
-def _told(line: Happening | None) -> str:
+def _told(line: LogEntry | None) -> str:
     if line is None:
         return "nothing more"
     choices = f" [{choices_in(line)}]" if choices_in(line) else ""

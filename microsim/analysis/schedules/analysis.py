@@ -23,7 +23,7 @@ from ..core.provenance import Setup
 from ..run.analysis import blueprint_of, exact_result
 from .branch_and_bound import SLACK, frontier_masks
 from .limits import MOST_AGES, Limits
-from .linear_maps import Course
+from .linear_maps import ScheduleMaps
 from .meet_in_middle import Halves
 from .result import Schedules, ages_text, strategy_text
 
@@ -99,19 +99,19 @@ class _Search:
         """Find the corners, then evaluate each in full. Those aged `now` have missed the rest."""
         if now is not None:
             limits = evolve(limits, ages=tuple(age for age in limits.ages if age >= now))
-        course = Course(self.chains, self.programme, limits.ages, now)
-        course.check_size(limits.ages)
-        halves = Halves.of(course, limits)
+        maps = ScheduleMaps(self.chains, self.programme, limits.ages, now)
+        maps.check_size(limits.ages)
+        halves = Halves.of(maps, limits)
         self.tolerance = np.maximum(self.tolerance, halves.scale * (2 * SLACK + 5 * halves.error))
         masks = sorted({0, *frontier_masks(halves, limits)}, key=lambda m: (m.bit_count(), m))
-        taken = [[i for i in range(course.size) if mask >> i & 1] for mask in masks]
+        taken = [[i for i in range(maps.size) if mask >> i & 1] for mask in masks]
         ages = [tuple(limits.ages[i] for i in places) for places in taken]
-        costs, qalys = course.totals(taken).T
+        costs, qalys = maps.totals(taken).T
         table = increments_table([strategy_text(self.programme, a) for a in ages], costs, qalys)
         table.insert(0, "ages", pd.Series(ages, table.index))
         table.insert(1, "screens", [len(a) for a in ages])
         if self.coarser:
-            coarse = Course(self.coarser, self.programme, limits.ages, now).totals(taken).T
+            coarse = ScheduleMaps(self.coarser, self.programme, limits.ages, now).totals(taken).T
             for column, values in zip(("delta_cost", "delta_qalys"), coarse, strict=True):
                 table[f"{column}_grid_error"] = abs(table[column] - difference(values, values[0]))
         table = table[(table["status"] == FRONTIER) & ~(table["icer"] > self.max_icer)]

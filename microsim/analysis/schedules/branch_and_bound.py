@@ -85,8 +85,8 @@ def _passes(points: Floats, directions: Floats, distances: Floats) -> np.typing.
 
 
 def _try_all(hull: Hull, halves: Halves, early: Integers, late: Integers) -> None:
-    cohorts, values, earned = halves.cohorts[early], halves.values[late], halves.earned[early]
-    costs, qalys = (earned[:, [k]] + cohorts @ values[:, k].T for k in range(2))
+    cohorts, values, accrued = halves.cohorts[early], halves.values[late], halves.accrued[early]
+    costs, qalys = (accrued[:, [k]] + cohorts @ values[:, k].T for k in range(2))
     i, j = np.nonzero(hull.is_beyond(costs, qalys))
     hull.add(np.column_stack([costs[i, j], qalys[i, j]]), early[i], late[j])
 
@@ -102,7 +102,7 @@ def _narrow(
     cohorts, values = halves.cohorts[early], halves.values[late]
     cohort, value = cohorts.mean(axis=0), values.mean(axis=0)
     cohorts -= cohort
-    firsts, seconds = halves.earned[early] + cohorts @ value.T, values @ cohort
+    firsts, seconds = halves.accrued[early] + cohorts @ value.T, values @ cohort
     values -= value
     directions, distances = hull.edges()
     i, j = early[_furthest(firsts, directions)], late[_furthest(seconds, directions)]

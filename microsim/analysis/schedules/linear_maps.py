@@ -9,20 +9,20 @@ from attrs import frozen
 from ...engines.arrays import Floats
 from ...engines.cohort.chain import Chain
 from ...engines.cohort.engine import entry_share, run_chain, walk
-from ...engines.cohort.stages import Accrual, Census, Interval, Leap, Offer
+from ...engines.cohort.stages import Accrual, Interval, OccupancyReading, Transition, VisitKey
 from ...engines.tables.tables import DEAD
 from ...engines.timeline import snap
 from ...model.errors import InputError
 from ...model.outcomes import CATEGORY, QALYS
 from ...model.units import whole_steps
 
-Stages = list[Accrual | Leap | Interval]
+Stages = list[Accrual | Transition | Interval]
 AT_ONCE = 4_000_000  # states times schedules evaluated side by side
 USUAL_COHORTS = 100  # the dimensions that a search carries, roughly
 MOST_WORK = 3e11  # multiplications: some minutes
 
 
-def _work(stage: Accrual | Leap | Interval) -> int:
+def _work(stage: Accrual | Transition | Interval) -> int:
     if isinstance(stage, Accrual):
         return 0
     terms = 15 if isinstance(stage, Interval) else 1
@@ -30,7 +30,7 @@ def _work(stage: Accrual | Leap | Interval) -> int:
 
 
 @frozen(eq=False)
-class Strand:
+class EntryGroup:
     """Those who enter at one age. Their chain's first strategy is none, and its second has the
     programme at every candidate age.
 
@@ -41,7 +41,7 @@ class Strand:
     chain: Chain
     share: float
     prices: Floats
-    offers: list[Offer]
+    offers: list[VisitKey]
     legs: list[Stages]
 
     @classmethod
@@ -54,8 +54,8 @@ class Strand:
         legs: list[Stages] = [[] for _ in range(2 * len(ages) + 1)]
         place = 0
         for stage in chain.stages:
-            offer = stage.offer if isinstance(stage, Leap) else None
-            if isinstance(stage, Census):
+            offer = stage.offer if isinstance(stage, Transition) else None
+            if isinstance(stage, OccupancyReading):
                 continue
             if offer in places:
                 legs[places[offer]].append(stage)
@@ -98,7 +98,7 @@ class Strand:
         """What each entrant pays if there is any screening at all."""
         fixed = {o for o in self.chain.offers[1] - self.chain.offers[0] if o[0] != programme}
         for stage, _, booked in walk(self.chain, [fixed]) if fixed else ():
-            if isinstance(stage, Leap) and stage.offer in fixed:
+            if isinstance(stage, Transition) and stage.offer in fixed:
                 return float(booked[self.prices[:, 0] > 0].sum())
         return 0.0
 
@@ -116,7 +116,7 @@ class Strand:
         return float(run_chain(self.chain, self.chain.offers[:1])[1][0, DEAD + 1 :, step].sum())
 
 
-class Course:
+class ScheduleMaps:
     """All entry ages as one vector of states.
 
     Given an age `now`, figures are per person who reaches it, and are discounted to it.
@@ -126,33 +126,33 @@ class Course:
         self, chains: Sequence[Chain], programme: str, ages: Sequence[float], now: float | None
     ) -> None:
         self.size = len(ages)
-        self.strands = strands = [
-            Strand.of(chain, programme, ages, now)
+        self.groups = groups = [
+            EntryGroup.of(chain, programme, ages, now)
             for chain in chains
             if now is None or chain.timeline.entry_age <= now
         ]
-        self.people = 1.0 if now is None else sum(s.share * s.alive_at(now) for s in strands)
+        self.people = 1.0 if now is None else sum(s.share * s.alive_at(now) for s in groups)
         if not self.people > 0:
             raise InputError(f"Nobody in the model is followed at age {now:g}.")
-        shares = [strand.share for strand in strands]
-        self.fixed_cost = np.average([s.fixed_cost(programme) for s in strands], weights=shares)
-        self._starts = np.cumsum([0, *(strand.chain.size for strand in strands)])
+        shares = [group.share for group in groups]
+        self.fixed_cost = np.average([s.fixed_cost(programme) for s in groups], weights=shares)
+        self._starts = np.cumsum([0, *(group.chain.size for group in groups)])
 
-    def _each(self, array: Floats, work: Callable[[Strand, Floats], Floats]) -> Floats:
+    def _each(self, array: Floats, work: Callable[[EntryGroup, Floats], Floats]) -> Floats:
         parts = np.split(array, self._starts[1:-1])
-        return np.vstack([work(s, part) for s, part in zip(self.strands, parts, strict=True)])
+        return np.vstack([work(s, part) for s, part in zip(self.groups, parts, strict=True)])
 
     def _forward(self, leg: int, cohort: Floats) -> Floats:
-        return self._each(cohort, lambda strand, part: strand.forward(leg, part))
+        return self._each(cohort, lambda group, part: group.forward(leg, part))
 
     def _backward(self, leg: int, values: Floats, priced: bool) -> Floats:
-        return self._each(values, lambda strand, part: strand.backward(leg, part, priced))
+        return self._each(values, lambda group, part: group.backward(leg, part, priced))
 
     def check_size(self, ages: Sequence[float]) -> None:
         """Refuse at once a model with too many states to follow so many cohorts through."""
         work = np.zeros(2 * self.size + 1)
-        for strand in self.strands:
-            work += [sum(map(_work, stages)) for stages in strand.legs]
+        for group in self.groups:
+            work += [sum(map(_work, stages)) for stages in group.legs]
         between = np.cumsum(work[1:-1])[::2]  # from the first candidate age to each
         cohorts = np.minimum(2.0 ** np.arange(self.size), USUAL_COHORTS)
         kept = max(int(np.count_nonzero(between * cohorts <= MOST_WORK)), 1)
@@ -166,7 +166,7 @@ class Course:
     def first_cohort(self) -> Floats:
         """Everyone, just before the first candidate age."""
         cohort = np.zeros((self._starts[-1], 1))
-        cohort[self._starts[:-1] + DEAD, 0] = [s.share / self.people for s in self.strands]
+        cohort[self._starts[:-1] + DEAD, 0] = [s.share / self.people for s in self.groups]
         return self._forward(0, cohort)
 
     def invite(self, index: int, cohort: Floats) -> Floats:
@@ -187,6 +187,6 @@ class Course:
 
     def totals(self, schedules: Sequence[Sequence[int]]) -> Floats:
         """Cost and QALYs of each schedule, given as places among the candidate ages."""
-        totals = np.sum([s.share / self.people * s.totals(schedules) for s in self.strands], axis=0)
+        totals = np.sum([s.share / self.people * s.totals(schedules) for s in self.groups], axis=0)
         totals[:, 0] += [self.fixed_cost * bool(taken) for taken in schedules]
         return np.asarray(totals)

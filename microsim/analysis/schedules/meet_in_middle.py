@@ -14,14 +14,14 @@ from numpy.typing import NDArray
 
 from ...engines.arrays import Floats, Integers
 from .limits import Limits
-from .linear_maps import Course
+from .linear_maps import ScheduleMaps
 
 TRUNCATION = 1e-10  # all that dropped dimensions may add up to, as a share of the scale
 LEAST_SCALE = 1e-4  # of the totals: a smaller scale would magnify their rounding
 
 
 @frozen(eq=False)
-class Stakes:
+class ScreenValues:
     """By candidate age and state: what a last screen adds, and bounds over all schedules.
 
     Cost and QALYs are in units of `scale`, which is about the sum of all single screens' effects.
@@ -33,17 +33,17 @@ class Stakes:
     scale: Floats
 
     @classmethod
-    def of(cls, course: Course) -> Self:
+    def of(cls, maps: ScheduleMaps) -> Self:
         """One pass forwards and one backwards."""
-        people = [course.first_cohort()]
-        for index in range(course.size):
-            either = np.maximum(people[-1], course.invite(index, people[-1]))
-            people.append(np.minimum(course.carry(index, either), 1 / course.people))
+        people = [maps.first_cohort()]
+        for index in range(maps.size):
+            either = np.maximum(people[-1], maps.invite(index, people[-1]))
+            people.append(np.minimum(maps.carry(index, either), 1 / maps.people))
         values = np.zeros((len(people[0]), 4))  # without screens, then the bound on increments
         gains, bounds = list[Floats](), [values[:, 2:]]
-        for index in reversed(range(course.size)):
-            values = course.carry_back(index, values, priced=True)
-            invited = course.invite_back(index, values, priced=True)
+        for index in reversed(range(maps.size)):
+            values = maps.carry_back(index, values, priced=True)
+            invited = maps.invite_back(index, values, priced=True)
             gains.insert(0, invited[:, :2] - values[:, :2])
             bounds.insert(0, np.maximum(values[:, 2:], invited[:, 2:] + abs(gains[0])))
             values = np.hstack([values[:, :2], bounds[0]])
@@ -136,32 +136,34 @@ def _rank(effects: Floats, allowance: float) -> tuple[int, float]:
     return rank, float(tails[rank])
 
 
-def _early(course: Course, stakes: Stakes, limits: Limits) -> tuple[Members, Span, Floats]:
-    members, earned = Members.empty(), np.zeros((1, 2))
-    span = Span(stakes.most_people[0][:, None], np.ones((1, 1)))
+def _early(
+    maps: ScheduleMaps, screen_values: ScreenValues, limits: Limits
+) -> tuple[Members, Span, Floats]:
+    members, accrued = Members.empty(), np.zeros((1, 2))
+    span = Span(screen_values.most_people[0][:, None], np.ones((1, 1)))
     for index in range(limits.middle):
         members, can = members.extended(index, limits.ages[index], limits)
-        gained = span.coordinates[can] @ (span.basis.T @ stakes.gains[index])
-        earned = np.vstack([earned, earned[can] + gained])
-        invited = Span(course.invite(index, span.basis), span.coordinates[can])
-        span, invited = (evolve(s, basis=course.carry(index, s.basis)) for s in (span, invited))
-        span = span.joined(invited, stakes.most_value[index + 1], _allowance(limits))
-    return members, span, earned
+        gained = span.coordinates[can] @ (span.basis.T @ screen_values.gains[index])
+        accrued = np.vstack([accrued, accrued[can] + gained])
+        invited = Span(maps.invite(index, span.basis), span.coordinates[can])
+        span, invited = (evolve(s, basis=maps.carry(index, s.basis)) for s in (span, invited))
+        span = span.joined(invited, screen_values.most_value[index + 1], _allowance(limits))
+    return members, span, accrued
 
 
-def _late(course: Course, stakes: Stakes, limits: Limits) -> tuple[Members, Span]:
+def _late(maps: ScheduleMaps, screen_values: ScreenValues, limits: Limits) -> tuple[Members, Span]:
     """Each member has two vectors in turn: its cost by state, and its QALYs."""
     members = Members.empty()
-    span = Span(np.zeros((len(stakes.gains[0]), 1)), np.zeros((2, 1)))
-    for index in reversed(range(limits.middle, course.size)):
+    span = Span(np.zeros((len(screen_values.gains[0]), 1)), np.zeros((2, 1)))
+    for index in reversed(range(limits.middle, maps.size)):
         members, can = members.extended(index, -limits.ages[index], limits)
-        span = evolve(span, basis=course.carry_back(index, span.basis))
+        span = evolve(span, basis=maps.carry_back(index, span.basis))
         rows = (2 * can[:, None] + np.arange(2)).ravel()
         invited = Span(
-            np.hstack([course.invite_back(index, span.basis), stakes.gains[index]]),
+            np.hstack([maps.invite_back(index, span.basis), screen_values.gains[index]]),
             np.hstack([span.coordinates[rows], np.tile(np.eye(2), (len(can), 1))]),
         )
-        span = span.joined(invited, stakes.most_people[index], _allowance(limits))
+        span = span.joined(invited, screen_values.most_people[index], _allowance(limits))
     return members, span
 
 
@@ -176,35 +178,35 @@ class Halves:
 
     early: Members
     late: Members
-    earned: Floats
+    accrued: Floats
     cohorts: Floats
     values: Floats
     scale: Floats
     error: float
 
     @classmethod
-    def of(cls, course: Course, limits: Limits) -> Self:
+    def of(cls, maps: ScheduleMaps, limits: Limits) -> Self:
         """All the halves that the limits allow."""
-        stakes = Stakes.of(course)
-        early, forward, earned = _early(course, stakes, limits)
-        late, backward = _late(course, stakes, limits)
+        screen_values = ScreenValues.of(maps)
+        early, forward, accrued = _early(maps, screen_values, limits)
+        late, backward = _late(maps, screen_values, limits)
         left, sizes, right = np.linalg.svd(forward.basis.T @ backward.basis, full_matrices=False)
         largest = _largest(forward.coordinates, left) * _largest(backward.coordinates, right.T)
         rank, error = _rank(sizes * largest, _allowance(limits))
         return cls(
             early,
             late,
-            earned + np.array([course.fixed_cost, 0.0]) / stakes.scale,
+            accrued + np.array([maps.fixed_cost, 0.0]) / screen_values.scale,
             forward.coordinates @ (left * sizes)[:, :rank],
             (backward.coordinates @ right.T[:, :rank]).reshape(len(late.masks), 2, rank),
-            stakes.scale,
+            screen_values.scale,
             forward.error + backward.error + error,
         )
 
     def points(self, early: Integers, late: Integers) -> Floats:
         """Cost and QALYs of these pairs of halves."""
         later = np.einsum("pr,por->po", self.cohorts[early], self.values[late])
-        return np.asarray(self.earned[early] + later)
+        return np.asarray(self.accrued[early] + later)
 
     def blocks(self, limits: Limits) -> Iterator[tuple[Integers, Integers]]:
         """Sets of early and late halves that all go together: each schedule once, but the empty."""

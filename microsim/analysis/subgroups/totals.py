@@ -11,7 +11,7 @@ from attrs import evolve
 from ...engines.arrays import Floats, Integers
 from ...engines.cohort.chain import Chain
 from ...engines.cohort.engine import entry_share, walk
-from ...engines.cohort.stages import Census, Leap
+from ...engines.cohort.stages import OccupancyReading, Transition
 from ...engines.cohort.variance import Noise, Sources, noise_of
 from ...engines.lives import Attributes, Lives, Occupancy, Simulator, spread
 from ...engines.parallel.blocks import each_block
@@ -30,7 +30,7 @@ class _Entry:
 
     def __init__(self, chain: Chain) -> None:
         stage = chain.stages[0]
-        assert isinstance(stage, Leap)
+        assert isinstance(stage, Transition)
         self.chain, self.stage, self.moves = chain, stage, stage.moves
         self.weights = stage.moves.transitions.weights(chain.pool.at(0))
         age = chain.timeline.entry_age
@@ -46,7 +46,7 @@ class _Entry:
             ways[grouping.key(self.entrants[way])][way] = 1.0
         return ways
 
-    def only(self, ways: Floats) -> Leap:
+    def only(self, ways: Floats) -> Transition:
         """Entry with each way's weight multiplied by this."""
         transitions, gains = self.moves.transitions, self.moves.gains
         moves = evolve(
@@ -97,14 +97,14 @@ def _mixture(chains: Sequence[Chain], grouping: Grouping) -> dict[Key, tuple[flo
     }
 
 
-def _run(chain: Chain, entries: Sequence[Leap]) -> list[Floats]:
+def _run(chain: Chain, entries: Sequence[Transition]) -> list[Floats]:
     """For each of these entries, everything booked from entry on, by column and strategy."""
     unborn = np.zeros((chain.size, len(chain.offers)))
     unborn[0] = 1.0
     arrivals = [entry.forward(chain.pool, unborn) for entry in entries]
     entered, totals = (np.hstack(part) for part in zip(*arrivals, strict=True))
     for stage, _, booked in walk(chain, chain.offers * len(entries), entered):
-        if not isinstance(stage, Census):
+        if not isinstance(stage, OccupancyReading):
             totals += booked
     columns = chain.tables.columns
     totals[columns.index(COST)] = totals[[c.startswith(CATEGORY) for c in columns]].sum(axis=0)

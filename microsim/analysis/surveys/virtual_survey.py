@@ -171,7 +171,7 @@ def _years_covered(model: AnyModel, age: float) -> range:
 
 def _living(blueprint: Blueprint, occupancy: Occupancy) -> Iterator[tuple[Person, float]]:
     timeline = Timeline(blueprint, next(iter(blueprint.entrants)))
-    ages = [years(timeline.entry_age + time) for time in timeline.census_times]
+    ages = [years(timeline.entry_age + time) for time in timeline.reading_times]
     for label, shares in zip(occupancy.labels, occupancy.counts, strict=True):
         if label is None:
             continue

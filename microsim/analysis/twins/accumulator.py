@@ -7,38 +7,38 @@ from collections.abc import Mapping
 from attrs import frozen
 
 from ..core.rare_events import ENOUGH
-from .histogram import Tally
+from .histogram import Histogram
 from .pairs import FOUND_EARLIER, HARMED, HELPED, OVERDIAGNOSED, Pairs
 
 EXAMPLES = (HELPED, HARMED, OVERDIAGNOSED)
 
 
 @frozen(eq=False)
-class Record:
+class Accumulator:
     """What is kept of some pairs of twins. Records add up."""
 
     counts: Mapping[str, int]
-    gains: Tally
-    extra_costs: Tally
-    lead_times: Tally
+    gains: Histogram
+    extra_costs: Histogram
+    lead_times: Histogram
     first: Mapping[str, int]  # person of each kind
 
     @classmethod
-    def of(cls, pairs: Pairs) -> "Record":
+    def of(cls, pairs: Pairs) -> "Accumulator":
         who = pairs.who
         met = [kind for kind in EXAMPLES if kind in who and who[kind].any()]
         return cls(
             {kind: int(chosen.sum()) for kind, chosen in who.items()},
-            Tally.of(pairs.gains),
-            Tally.of(pairs.extra_costs),
-            Tally.of(pairs.lead_times),
+            Histogram.of(pairs.gains),
+            Histogram.of(pairs.extra_costs),
+            Histogram.of(pairs.lead_times),
             {kind: int(pairs.people[who[kind].argmax()]) for kind in met},
         )
 
-    def __add__(self, other: "Record") -> "Record":
+    def __add__(self, other: "Accumulator") -> "Accumulator":
         counts = Counter(self.counts)
         counts.update(other.counts)
-        return Record(
+        return Accumulator(
             counts,
             self.gains + other.gains,
             self.extra_costs + other.extra_costs,

@@ -30,7 +30,7 @@ from ..core.provenance import Setup
 from ..core.rare_events import ENOUGH
 from ..run.analysis import Strategies, blueprint_of, checked_size
 from ..subgroups.totals import too_rare
-from .accumulator import EXAMPLES, Record
+from .accumulator import EXAMPLES, Accumulator
 from .pairs import OVERDIAGNOSED, diagnosis_column, paired
 
 USUAL_ENGINE = preferred("compiled")
@@ -53,7 +53,7 @@ class Twins(Displayed):
     seed: int
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-    _records: Mapping[str, Record] = field(repr=False)
+    _records: Mapping[str, Accumulator] = field(repr=False)
     _needed: Mapping[str, int] = field(repr=False)  # people, where the mean hangs on rare events
 
     def summary(self) -> pd.DataFrame:
@@ -137,8 +137,8 @@ def twins(
     people, threads = checked_size(simulator.name, people, threads)
     column, candidates = diagnosis_column(columns, diagnosis)
 
-    def work(block: Integers) -> list[Record]:
-        return [Record.of(pairs) for pairs in paired(simulator, block, column)]
+    def work(block: Integers) -> list[Accumulator]:
+        return [Accumulator.of(pairs) for pairs in paired(simulator, block, column)]
 
     blocks = each_block(simulator, work, people, threads)
     sums = next(blocks)
@@ -215,7 +215,7 @@ def _people_needed(tables: Sequence[Tables], names: Sequence[str], people: int) 
     return {c.strategy: c.people_needed or 0 for c in rare.comparisons if c.outcome != QALYS}
 
 
-def _cautions(records: Mapping[str, Record], needed: Mapping[str, int]) -> Iterator[str]:
+def _cautions(records: Mapping[str, Accumulator], needed: Mapping[str, int]) -> Iterator[str]:
     for name, people in needed.items():
         yield f"Under {name}, the mean gain has too few events: needs about {people:,} people."
     for name, record in records.items():

@@ -14,7 +14,7 @@ SIDE = math.ceil(math.log(LARGEST / SMALLEST, RATIO))  # bins on each side of th
 
 
 @frozen(eq=False)
-class Tally:
+class Histogram:
     """Counts and sums in narrow bins. Means are exact, and quantiles right to within 0.5%."""
 
     counts: Floats
@@ -32,12 +32,12 @@ class Tally:
         sums = np.bincount(bins, moved, 2 * SIDE + 1).astype(float)
         return cls(counts, sums, float(values.var() * values.size) if values.size else 0.0)
 
-    def __add__(self, other: "Tally") -> "Tally":
+    def __add__(self, other: "Histogram") -> "Histogram":
         squares = self.squares + other.squares
         if self.size and other.size:
             weight = self.size * other.size / (self.size + other.size)
             squares += weight * (self.mean - other.mean) ** 2
-        return Tally(self.counts + other.counts, self.sums + other.sums, squares)
+        return Histogram(self.counts + other.counts, self.sums + other.sums, squares)
 
     @property
     def size(self) -> int:

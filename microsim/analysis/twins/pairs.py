@@ -104,9 +104,9 @@ def _milestones(simulator: Simulator, strategy: int, people: Integers, column: s
     """By person: the age at which a column is first booked, and the age at death; or infinity."""
     ages = [
         (
-            next((line.age for line in story if line.booked.get(column, 0) > 0), np.inf),
-            next((line.age for line in story if line.attributes is None), np.inf),
+            next((line.age for line in log if line.booked.get(column, 0) > 0), np.inf),
+            next((line.age for line in log if line.attributes is None), np.inf),
         )
-        for story in simulator.simulate(strategy, people, stories=True).stories or ()
+        for log in simulator.simulate(strategy, people, logs=True).logs or ()
     ]
     return np.array(ages).T

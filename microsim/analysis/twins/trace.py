@@ -27,12 +27,12 @@ from .accumulator import EXAMPLES
 from .analysis import no_diagnosis, twin_simulator
 from .pairs import OVERDIAGNOSED, diagnosis_column, paired
 
-NEAR = 10  # lines ahead in which to look for the same happening in another life
+NEAR = 10  # lines ahead in which to look for the same event in another life
 
 
 @frozen(eq=False, kw_only=True, repr=False)
 class Trace(Displayed):
-    """One person's twins: their `log` of happenings, and their `totals` by strategy.
+    """One person's twins: their `log` of events, and their `totals` by strategy.
 
     If the person was searched for, `found` says what they are, and under which strategy.
     """
@@ -132,7 +132,7 @@ def trace(
         )
     if find is not None and len(blueprint.entrants) < len(blueprint.exact_entrants):
         engine = "compiled"  # on which the person was found, at a pooled age
-    lives = replay(model, chosen, engine, seed, [person], stories=True)
+    lives = replay(model, chosen, engine, seed, [person], logs=True)
     totals = {name: life.values[: len(TOTALS), 0] for name, life in lives.items()}
     return Trace(
         setup=Setup.of(model),

@@ -14,7 +14,7 @@ from ..core.increments import as_records, increments_table
 from ..parameter_sets.evaluate import Outcomes
 from ..run.analysis import Strategies
 from .base import Analysis, best_names, question, records
-from .ranges import Dial, Ends, chosen_dials, design, dials
+from .ranges import Ends, ParameterRange, chosen_ranges, design, parameter_ranges
 
 SIDES = ("low", "high")
 
@@ -75,15 +75,15 @@ def sensitivity(
     """
     asked = question(model, strategies, wtp, engine, people, seed, threads)
     if vary is None:
-        vary = [name for name, dial in dials(model).items() if dial.own_ends()]
-    named = chosen_dials(model, vary)
+        vary = [name for name, varied in parameter_ranges(model).items() if varied.own_ends()]
+    named = chosen_ranges(model, vary)
     if not named:
         raise InputError(
             "There is no parameter to vary. Give some a range or a distribution in the model, or "
             "name one with its ends."
         )
-    ends = {dial: dial.ends(given) for dial, given in named}
-    rows = [{}, *(dial.at(end) for dial, pair in ends.items() for end in pair)]
+    ends = {varied: varied.ends(given) for varied, given in named}
+    rows = [{}, *(varied.at(end) for varied, pair in ends.items() for end in pair)]
     outcomes = asked.evaluate(design(list(ends), rows), reject=True)
     notes = [*_impossible_ends(outcomes, named, ends), *_values_outside(ends)]
     base = increments_table(outcomes.names, outcomes.cost[0], outcomes.qalys[0], asked.wtp)
@@ -97,7 +97,7 @@ def sensitivity(
 
 
 def _table(
-    outcomes: Outcomes, ends: Mapping[Dial, Ends], compared: int, wtp: float
+    outcomes: Outcomes, ends: Mapping[ParameterRange, Ends], compared: int, wtp: float
 ) -> pd.DataFrame:
     pair, best = [0, compared], best_names(outcomes, wtp)
     errors = outcomes.net_benefit_se(wtp, compared)
@@ -114,11 +114,11 @@ def _table(
         return {**found, **noise, "vs_reference": words, "best": best[row]}
 
     base, rows = figures(0)["net_benefit"], {}
-    for index, (dial, (low, high)) in enumerate(ends.items()):
+    for index, (varied, (low, high)) in enumerate(ends.items()):
         sides = dict(zip(SIDES, map(figures, (2 * index + 1, 2 * index + 2)), strict=True))
         reach = [base, *(side["net_benefit"] for side in sides.values())]
-        rows[dial.name] = {
-            "value": dial.value,
+        rows[varied.name] = {
+            "value": varied.value,
             "low": low,
             "high": high,
             "swing": np.nanmax(reach) - np.nanmin(reach),
@@ -130,20 +130,22 @@ def _table(
 
 
 def _impossible_ends(
-    outcomes: Outcomes, named: Sequence[tuple[Dial, Any]], ends: Mapping[Dial, Ends]
+    outcomes: Outcomes,
+    named: Sequence[tuple[ParameterRange, Any]],
+    ends: Mapping[ParameterRange, Ends],
 ) -> Iterator[str]:
     for row, reason in sorted(outcomes.rejected.items()):
         if row == 0:
             raise InputError(reason)
         index, side = divmod(row - 1, 2)
-        dial, given = named[index]
-        fault = f"{dial.name} cannot be {ends[dial][side]:g}, its {SIDES[side]} end"
+        varied, given = named[index]
+        fault = f"{varied.name} cannot be {ends[varied][side]:g}, its {SIDES[side]} end"
         if given is not None:
             raise InputError(f"{fault}. {reason}")
         yield f"{fault}, so that end is blank. {reason}"
 
 
-def _values_outside(ends: Mapping[Dial, Ends]) -> Iterator[str]:
-    for dial, (low, high) in ends.items():
-        if dial.value is not None and not low <= dial.value <= high:
-            yield f"{dial.name} is {dial.value:g}, outside its ends of {low:g} and {high:g}."
+def _values_outside(ends: Mapping[ParameterRange, Ends]) -> Iterator[str]:
+    for varied, (low, high) in ends.items():
+        if varied.value is not None and not low <= varied.value <= high:
+            yield f"{varied.name} is {varied.value:g}, outside its ends of {low:g} and {high:g}."

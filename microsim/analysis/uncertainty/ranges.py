@@ -25,7 +25,7 @@ IN_WHOLE_YEARS = ("start_age", "horizon", "end_age")
 
 
 @frozen(eq=False)
-class Dial:
+class ParameterRange:
     """A parameter, a setting, or one part of a mapping or tuple.
 
     `usual` has the present value of each column that it moves. A Dirichlet's share moves them all:
@@ -40,7 +40,7 @@ class Dial:
     is_whole: bool = False
 
     def at(self, value: float) -> dict[str, Any]:
-        """The columns, with the dial at this value."""
+        """The columns, with the range at this value."""
         if not self.is_share:
             return dict.fromkeys(self.usual, value)
         rest = (1 - value) / (1 - self.usual[self.name])
@@ -86,9 +86,9 @@ class Dial:
         return [float(value) for value in values]
 
 
-def dials(model: AnyModel) -> dict[str, Dial]:
+def parameter_ranges(model: AnyModel) -> dict[str, ParameterRange]:
     """Everything about a model that is a number."""
-    found: dict[str, Dial] = {}
+    found: dict[str, ParameterRange] = {}
     parameters = model.parameters()
     for field in attrs.fields(type(model)):
         name, value = field.name, model._input(field)
@@ -97,17 +97,19 @@ def dials(model: AnyModel) -> dict[str, Dial]:
             continue
         if is_number(value) or name in NUMERIC_SETTINGS or (value is None and declared):
             is_whole = name in IN_WHOLE_YEARS or field.type in (int, "int")
-            found[name] = Dial(name, value, {name: value}, declared, is_whole=is_whole)
+            found[name] = ParameterRange(name, value, {name: value}, declared, is_whole=is_whole)
         elif parts is not None:
             shares = dict(zip(part_names(name, value), parts, strict=True))
             has_shares = declared is not None and _are_shares(model, declared, parts)
             for part, share in shares.items():
                 is_share = has_shares and share < 1
                 usual = shares if is_share else {part: share}
-                found[part] = Dial(part, share, usual, declared if is_share else None, is_share)
+                found[part] = ParameterRange(
+                    part, share, usual, declared if is_share else None, is_share
+                )
     rates = {name: getattr(model, name) for name in DISCOUNTS}
     same = model.discount_costs if len(set(rates.values())) == 1 else None
-    return found | {"discount": Dial("discount", same, rates)}
+    return found | {"discount": ParameterRange("discount", same, rates)}
 
 
 def _are_shares(model: AnyModel, declared: Parameter, parts: Sequence[float]) -> bool:
@@ -135,11 +137,11 @@ def _are_shares(model: AnyModel, declared: Parameter, parts: Sequence[float]) ->
     return False
 
 
-def chosen_dials(
+def chosen_ranges(
     model: AnyModel, parameters: str | Sequence[str] | Mapping[str, Any]
-) -> list[tuple[Dial, Any]]:
-    """The dials that the user named, each with what was given for it, if anything."""
-    known = dials(model)
+) -> list[tuple[ParameterRange, Any]]:
+    """The ranges that the user named, each with what was given for it, if anything."""
+    known = parameter_ranges(model)
     names = [parameters] if isinstance(parameters, str) else list(parameters)
     for name in names:
         if name not in known:
@@ -150,7 +152,9 @@ def chosen_dials(
     return [(known[name], given.get(name)) for name in names]
 
 
-def design(moved: Sequence[Dial], rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
+def design(
+    moved: Sequence[ParameterRange], rows: Sequence[Mapping[str, Any]]
+) -> dict[str, list[Any]]:
     """Columns for `evaluate`, in which whatever a row does not set has its present value."""
-    usual = {name: value for dial in moved for name, value in dial.usual.items()}
+    usual = {name: value for varied in moved for name, value in varied.usual.items()}
     return {name: [row.get(name, value) for row in rows] for name, value in usual.items()}

@@ -16,7 +16,7 @@ from ..core.increments import difference
 from ..parameter_sets.evaluate import DrawError, Outcomes
 from ..run.analysis import Strategies
 from .base import Analysis, Question, are_best, question, records
-from .ranges import Dial, chosen_dials, design
+from .ranges import ParameterRange, chosen_ranges, design
 from .two_way import long_table
 
 POINTS, SIMULATED_POINTS = 101, 11  # between which changes are sought
@@ -99,9 +99,9 @@ def threshold(
     if not isinstance(vary, str):
         raise InputError('A threshold varies one parameter: write vary="name", ends=(low, high).')
     asked = question(model, strategies, wtp, engine, people, seed, threads)
-    [(dial, _)] = chosen_dials(model, vary)
-    ends = dial.ends(ends)
-    search = _Search(asked, dial, dial.spaced(ends, _points(asked)))
+    [(varied, _)] = chosen_ranges(model, vary)
+    ends = varied.ends(ends)
+    search = _Search(asked, varied, varied.spaced(ends, _points(asked)))
     outcomes, names = search.outcomes, search.outcomes.names
     columns = ["value", "below", "above", *(["se"] if outcomes.people else [])]
     changes = pd.DataFrame(list(search.changes()), columns=columns).set_index("value")
@@ -129,17 +129,17 @@ def _points(asked: Question) -> int:
 
 
 class _Search:
-    def __init__(self, asked: Question, dial: Dial, values: list[float]) -> None:
-        self.asked, self.dial, self.values = asked, dial, values
+    def __init__(self, asked: Question, varied: ParameterRange, values: list[float]) -> None:
+        self.asked, self.varied, self.values = asked, varied, values
         self.outcomes = self._evaluate(values)
         self._known = dict(zip(values, self.outcomes.net_benefit(asked.wtp), strict=True))
 
     def _evaluate(self, values: list[float]) -> Outcomes:
         try:
-            return self.asked.evaluate(design([self.dial], [self.dial.at(v) for v in values]))
+            return self.asked.evaluate(design([self.varied], [self.varied.at(v) for v in values]))
         except DrawError as error:
             raise InputError(
-                f"{self.dial.name} cannot be {values[error.draw]:g}, so give other ends. "
+                f"{self.varied.name} cannot be {values[error.draw]:g}, so give other ends. "
                 f"{error.reason}"
             ) from None
 
@@ -180,7 +180,7 @@ class _Search:
     def _crossing(self, low: float, high: float, old: int, new: int) -> float:
         from scipy.optimize import brentq
 
-        if self.dial.is_whole:
+        if self.varied.is_whole:
             while high - low > 1:
                 middle = low + max((high - low) // 2, 1)
                 low, high = (low, middle) if self._lead(middle, old, new) > 0 else (middle, high)

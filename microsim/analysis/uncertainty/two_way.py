@@ -17,7 +17,7 @@ from ..core.standard_errors import NOISE
 from ..parameter_sets.evaluate import Outcomes
 from ..run.analysis import Strategies
 from .base import Analysis, best_names, question, records
-from .ranges import Dial, chosen_dials, design
+from .ranges import ParameterRange, chosen_ranges, design
 
 MOST_POINTS = 500
 
@@ -75,13 +75,13 @@ def two_way(
     """
     asked = question(model, strategies, wtp, engine, people, seed, threads)
     points = checked_count("points", points, least=2, most=MOST_POINTS)
-    named = chosen_dials(model, vary)
+    named = chosen_ranges(model, vary)
     if len(named) != 2:
         raise InputError(f"A two-way analysis varies two parameters, not {len(named)}.")
-    first, second = (dial for dial, _ in named)
+    first, second = (varied for varied, _ in named)
     if first.usual.keys() & second.usual.keys():
         raise InputError(f"{first.name} and {second.name} move each other. Vary only one of them.")
-    axes = [_axis(dial, given, points) for dial, given in named]
+    axes = [_axis(varied, given, points) for varied, given in named]
     rows = [first.at(a) | second.at(b) for a, b in product(*axes)]
     outcomes = asked.evaluate(design([first, second], rows), reject=True)
     index = pd.MultiIndex.from_product(axes, names=[first.name, second.name])
@@ -137,10 +137,10 @@ def long_table(outcomes: Outcomes, wtp: float) -> pd.DataFrame:
     return pd.DataFrame({name: figures.ravel() for name, figures in columns.items()})
 
 
-def _axis(dial: Dial, given: Any, points: int) -> list[float]:
+def _axis(varied: ParameterRange, given: Any, points: int) -> list[float]:
     if given is None or np.size(given) <= 2:
-        return dial.spaced(dial.ends(given), points)
+        return varied.spaced(varied.ends(given), points)
     values = np.asarray(given)
     if values.ndim != 1 or values.dtype.kind not in "fiu" or not np.isfinite(values).all():
-        raise InputError(f"The values of {dial.name} must be a list of numbers, not {given}.")
+        raise InputError(f"The values of {varied.name} must be a list of numbers, not {given}.")
     return [float(value) for value in np.unique(values)]

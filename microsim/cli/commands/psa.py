@@ -94,9 +94,9 @@ def command(
 
 
 def _numbers(model: Any) -> list[str]:
-    from ...analysis.uncertainty.ranges import dials
+    from ...analysis.uncertainty.ranges import parameter_ranges
 
-    return [name for name in dials(model) if name not in model.parameters()]
+    return [name for name in parameter_ranges(model) if name not in model.parameters()]
 
 
 def _study(text: str) -> "microsim.Study":

@@ -1,7 +1,7 @@
 """What the model has already said of someone exactly alike, in the same cycle.
 
 People are alike only if everything that model code can see of them is equal. The tables reuse far
-more, by watching what each call reads. A life whose story is told, as in the cross-check, uses
+more, by watching what each call reads. A life whose log is told, as in the cross-check, uses
 neither: it asks the model for itself.
 """
 
@@ -28,10 +28,10 @@ def _kinds(value: object) -> object:
 class Known:
     """The answers for one kind of person, by step."""
 
-    __slots__ = ("earnings", "hazards")
+    __slots__ = ("hazards", "rewards")
 
     def __init__(self) -> None:
-        self.earnings: dict[int, dict[str, float]] = {}
+        self.rewards: dict[int, dict[str, float]] = {}
         self.hazards: dict[int, Hazards] = {}
 
 

@@ -50,7 +50,7 @@ class ContinuousHistory:
     def __init__(self, life: Life) -> None:
         self.life = life
         self.plans: dict[str, _Plan] = {}
-        self.earning: dict[str, float] = {}
+        self.reward: dict[str, float] = {}
         life.origins |= {AGE: -life.timeline.entry_age, TIME: 0.0}
 
     def live(self) -> Flow:
@@ -60,7 +60,7 @@ class ContinuousHistory:
         self.process = life.env.active_process
         life.on_change = self._interrupt
         while life.person.alive and snap(life.now) < snap(timeline.horizon):
-            self._earn(life.earnings())
+            self._accrue(life.rewards())
             self._replan()
             first = min(self.plans.values(), key=lambda plan: plan.due, default=None)
             review = min([self.steady_until, *self._next_readings().values()])
@@ -73,12 +73,12 @@ class ContinuousHistory:
                 life.happen(first.event)
             else:
                 self._grow_older(review)
-        self._earn({})
+        self._accrue({})
         life.end()
 
     def _interrupt(self) -> None:
         if not self.life.person.alive:
-            self._earn({})
+            self._accrue({})
         elif self.process is not None and self.process is not self.life.env.active_process:
             self.process.interrupt()
 
@@ -94,18 +94,18 @@ class ContinuousHistory:
             if snap(due) <= snap(time):
                 life.advance_clock(clock)
 
-    def _earn(self, earning: dict[str, float]) -> None:
+    def _accrue(self, reward: dict[str, float]) -> None:
         """Book a changed yearly amount as the difference that it makes from now to the horizon."""
         life = self.life
-        for column in self.earning | earning:
-            change = earning.get(column, 0.0) - self.earning.get(column, 0.0)
-            if not change and column in self.earning:
+        for column in self.reward | reward:
+            change = reward.get(column, 0.0) - self.reward.get(column, 0.0)
+            if not change and column in self.reward:
                 continue
             force = life.timeline.forces.item(life.timeline.discounting(column))
             left = life.timeline.horizon - life.now
             years = exp(-force * life.now) * -expm1(-force * left) / force if force else left
             life.totals[column] += change * years
-        self.earning = earning
+        self.reward = reward
 
     def _replan(self) -> None:
         life = self.life
@@ -122,8 +122,10 @@ class ContinuousHistory:
             if name in current and current[name][1] == plan.hazard:
                 plan.event = current[name][0]
             else:
-                life.luck.budgets[name] -= self.plans.pop(name).hazard.between(plan.since, life.now)
+                life.draws.budgets[name] -= self.plans.pop(name).hazard.between(
+                    plan.since, life.now
+                )
         for name, (event, hazard) in current.items():
             if name not in self.plans:
-                due = hazard.spends(max(life.luck.budget(name), 0.0), life.now)
+                due = hazard.spends(max(life.draws.budget(name), 0.0), life.now)
                 self.plans[name] = _Plan(event, hazard, life.now, due)

@@ -6,7 +6,7 @@ from math import inf, log1p
 import numpy as np
 
 from ...model.events import Event
-from .. import validation as rules
+from .. import validation
 from ..random_streams import CERTAIN
 from ..timeline import Timeline, snap
 from .cache import ANY_STEP, Answers, Hazards, Known
@@ -36,11 +36,11 @@ class CycleHistory:
         self.answers = answers
         self.known: Known | None = None  # of people like this one
         self.side = 0  # the first that has not been valued
-        self.earning: dict[str, float] = {}
+        self.reward: dict[str, float] = {}
         self.events: list[Event] = []
         self.hazards: Hazards = []
         # The last step at which each still holds.
-        self.earning_until = self.events_until = self.hazards_until = -1.0
+        self.rewards_until = self.events_until = self.hazards_until = -1.0
         life.on_change = self._forget
 
     def live(self) -> Flow:
@@ -51,7 +51,7 @@ class CycleHistory:
         for step in range(last + 1):
             if life.lagging and counts[2 * step]:
                 self._value_cycle_end(2 * step)
-            elif step > self.earning_until and counts[2 * step]:
+            elif step > self.rewards_until and counts[2 * step]:
                 self._value(2 * step)
             self.side = 2 * step + 1
             if step == last > 0:
@@ -62,7 +62,7 @@ class CycleHistory:
                 self._look_ahead()
             if life.is_over or step == last:
                 break
-            if step > self.earning_until and counts[2 * step + 1]:
+            if step > self.rewards_until and counts[2 * step + 1]:
                 self._value(2 * step + 1)
             self.side = 2 * step + 2
             if self.next_due <= instants[step + 1]:
@@ -102,7 +102,7 @@ class CycleHistory:
         with self.life.at_cycle_end():
             self.known = None
             self._value(side)
-        self.known, self.earning_until = None, -1.0
+        self.known, self.rewards_until = None, -1.0
 
     def _look_ahead(self) -> None:
         """Someone alone need not wait for a time before which nothing else is due."""
@@ -118,47 +118,47 @@ class CycleHistory:
             yield life.moment(life.now, AFTER_ALL_ACTIONS)
 
     def _forget(self) -> None:
-        self.earning_until = self.events_until = self.hazards_until = -1.0
+        self.rewards_until = self.events_until = self.hazards_until = -1.0
         self.known = None
         if not self.life.person.alive:
-            self._earn({}, self.side)
+            self._accrue({}, self.side)
 
     def _holds_until(self) -> float:
         life = self.life
         return inf if life.reuses_answers and not life.read_age else life.step
 
     def _value(self, side: int) -> None:
-        life, known = self.life, (self.known or self._look_up()).earnings
-        if (earning := known.get(ANY_STEP)) is not None:
-            self.earning_until = inf
-        elif (earning := known.get(life.step)) is not None:
-            self.earning_until = life.step
+        life, known = self.life, (self.known or self._look_up()).rewards
+        if (reward := known.get(ANY_STEP)) is not None:
+            self.rewards_until = inf
+        elif (reward := known.get(life.step)) is not None:
+            self.rewards_until = life.step
         else:
             life.read_age = False
-            earning = life.earnings()
-            self.earning_until = self._holds_until()
+            reward = life.rewards()
+            self.rewards_until = self._holds_until()
             if self.answers and self.answers.take_room():
-                known[ANY_STEP if self.earning_until == inf else life.step] = earning
-        self._earn(earning, side)
+                known[ANY_STEP if self.rewards_until == inf else life.step] = reward
+        self._accrue(reward, side)
 
     def _look_up(self) -> Known:
         self.known = self.answers.about(self.life) if self.answers else Known()
         return self.known
 
-    def _earn(self, earning: dict[str, float], side: int) -> None:
+    def _accrue(self, reward: dict[str, float], side: int) -> None:
         """Book a changed yearly amount as the difference that it makes from now to the horizon."""
-        if earning != self.earning:
-            _book_change(self.life, self.earning, earning, self.cycles.left[side])
-            self.earning = earning
+        if reward != self.reward:
+            _book_change(self.life, self.reward, reward, self.cycles.left[side])
+            self.reward = reward
 
     def _spend_budgets(self) -> Event | None:
         """Take this cycle's hazard from each event's budget, up to the first that runs out."""
-        luck = self.life.luck
+        draws = self.life.draws
         if self.life.step > self.hazards_until:
             self._find_hazards()
-        budgets = luck.budgets
+        budgets = draws.budgets
         for name, hazard, event in self.hazards:
-            budget = budgets.get(name) or luck.budget(name)
+            budget = budgets.get(name) or draws.budget(name)
             if budget < hazard:
                 return event
             budgets[name] = budget - hazard
@@ -184,7 +184,7 @@ class CycleHistory:
         self.hazards, left = [], 1.0
         for event, probability in cycle_probabilities(life, self.events):
             if probability > 0:
-                is_certain = probability >= left * rules.NEARLY_CERTAIN
+                is_certain = probability >= left * validation.NEARLY_CERTAIN
                 hazard = CERTAIN if is_certain else -log1p(-probability / left)
                 self.hazards.append((event.name, hazard, event))
                 left -= probability
@@ -197,7 +197,7 @@ def as_part_of_event(life: Life, action: Callable[[], object]) -> None:
 
     def closing() -> dict[str, float]:
         with life.at_cycle_end():
-            return life.earnings() if weights[-1] and life.person.alive else {}
+            return life.rewards() if weights[-1] and life.person.alive else {}
 
     before = closing()
     action()

@@ -10,7 +10,7 @@ T = TypeVar("T")
 Repeats = dict[int, int]  # how often each key has been drawn under
 
 
-class Luck:
+class Draws:
     """A draw depends on the person, its name, and how often they have met that name."""
 
     def __init__(self, key: int) -> None:

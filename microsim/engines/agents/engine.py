@@ -13,7 +13,7 @@ from ...model.events import Event
 from ...model.interventions.strategy import Strategy
 from ...model.outcomes import CATEGORY, COST, in_order
 from .. import random_streams as streams
-from .. import validation as rules
+from .. import validation
 from ..arrays import Integers
 from ..blueprint import Blueprint
 from ..entrants import by_entry_age
@@ -51,12 +51,12 @@ class Agents:
         self._rehearsed: set[int] = set()
 
     def simulate(
-        self, strategy: int, people: Integers, *, stories: bool = False, witnesses: bool = False
+        self, strategy: int, people: Integers, *, logs: bool = False, witnesses: bool = False
     ) -> Lives:
         """The lives of these people. It finds no witnesses, having no tables to cover."""
         with no_other_randomness(self.blueprint.model):
             self.rehearse(strategy)
-            lives = [self.live(strategy, p, age, tell=stories) for p, age in self.with_ages(people)]
+            lives = [self.live(strategy, p, age, tell=logs) for p, age in self.with_ages(people)]
         return self.gathered(people, lives)
 
     def with_ages(self, people: Integers) -> list[tuple[int, float]]:
@@ -77,7 +77,7 @@ class Agents:
                 )
                 for kind in (_SharingLife, _WatchedLife)
             )
-            if first.story != second.story or first.totals != second.totals:
+            if first.log != second.log or first.totals != second.totals:
                 raise HiddenRandomnessError(
                     f"Person {person} lives two different lives from one seed"
                 )
@@ -121,7 +121,7 @@ class Agents:
         if timeline.continuous:
             life.spawn(ContinuousHistory(life).live())
         else:
-            answers = self._answers if life.story is None or life.shares_answers else None
+            answers = self._answers if life.log is None or life.shares_answers else None
             if timeline not in self._cycles:
                 self._cycles[timeline] = Cycles(timeline)
             life.spawn(CycleHistory(life, self._cycles[timeline], answers).live())
@@ -153,14 +153,14 @@ class Agents:
             life.entered_as and {**life.entered_as, "age": life.timeline.entry_age}
             for life in lives
         ]
-        stories = [life.story for life in lives if life.story is not None] or None
+        logs = [life.log for life in lives if life.log is not None] or None
         return Lives(
-            people, columns, values, _occupancy(lives), entrants, np.arange(len(lives)), stories, {}
+            people, columns, values, _occupancy(lives), entrants, np.arange(len(lives)), logs, {}
         )
 
 
 def _occupancy(lives: Sequence[Life]) -> Occupancy:
-    steps = max(life.timeline.censuses for life in lives) + 1
+    steps = max(life.timeline.readings for life in lives) + 1
     changes: dict[Label, list[float]] = defaultdict(lambda: [0.0] * (steps + 1))
     for life in lives:
         row = [0.0] * (steps + 1)
@@ -169,7 +169,7 @@ def _occupancy(lives: Sequence[Life]) -> Occupancy:
             row = changes[label]
             row[start] += 1
         if label is not None:  # the dead stay dead while younger entrants are followed
-            row[life.timeline.censuses + 1] -= 1
+            row[life.timeline.readings + 1] -= 1
     return Occupancy(tuple(changes), np.cumsum(list(changes.values()), axis=1)[:, :-1])
 
 
@@ -190,8 +190,8 @@ class _WatchedLife(Life):
     def events(self) -> list[Event]:
         return self._unchanged_by(super().events)
 
-    def earnings(self) -> dict[str, float]:
-        return self._unchanged_by(super().earnings)
+    def rewards(self) -> dict[str, float]:
+        return self._unchanged_by(super().rewards)
 
     def _unchanged_by(self, describe: Callable[[], T]) -> T:
         before = self.attributes() or {}
@@ -199,5 +199,5 @@ class _WatchedLife(Life):
         after = self.attributes() or {}
         for name, value in before.items():
             if after.get(name) != value:
-                raise rules.only_describes(f"sets '{name}'" if after else "ends a life")
+                raise validation.only_describes(f"sets '{name}'" if after else "ends a life")
         return description

@@ -12,7 +12,7 @@ from typing import Any
 from ...model.by_age import ByAge
 from ...model.demography.life_table import LifeTable
 from ...model.events import Event
-from .. import validation as rules
+from .. import validation
 from ..random_streams import CERTAIN
 from ..within_step import whole_of
 from .life import Life
@@ -23,13 +23,13 @@ def _figure(life: Life, event: Event, age: float) -> float:
     if type(figure) is float:
         pass
     elif event.wait is not None:
-        rules.check_clock(life.blueprint, event, life.person)
+        validation.check_clock(life.blueprint, event, life.person)
         figure = 1.0
     elif isinstance(figure, LifeTable):
         figure, life.read_age = figure.probability(age, life.person.sex), True
     elif isinstance(figure, ByAge):
         figure, life.read_age = figure(age), True
-    rules.check_figure(event, figure, continuous=life.timeline.continuous)
+    validation.check_figure(event, figure, continuous=life.timeline.continuous)
     return float(figure)
 
 
@@ -98,7 +98,9 @@ def cycle_probabilities(life: Life, events: list[Event]) -> list[tuple[Event, fl
         if not event.fatal:
             among = per_rate if event.probability is None else 1.0 if event.unconditional else alive
             ordered.append((event, size * max(among, 0.0)))
-    if sum([probability for _, probability in ordered]) > 1 + rules.ROUNDING:
+    if sum([probability for _, probability in ordered]) > 1 + validation.ROUNDING:
         listed = {event.name: probability for event, probability in ordered}
-        raise rules.past_certainty(listed, unconditional=any(e.unconditional for e, _ in ordered))
+        raise validation.past_certainty(
+            listed, unconditional=any(e.unconditional for e, _ in ordered)
+        )
     return ordered

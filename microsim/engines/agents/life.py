@@ -13,12 +13,12 @@ from ...model.events import Event
 from ...model.outcomes import COUNT, LIFE_YEARS, OUTCOME, QALYS
 from ...model.person import Handler, Person
 from ...model.units import INSTANT, years
-from .. import validation as rules
-from ..lives import Attributes, Happening, Label
+from .. import validation
+from ..lives import Attributes, Label, LogEntry
 from ..timeline import Timeline
 from ..within_step import WithinStep, whole_of
-from .draws import Luck, Repeats
-from .priorities import Flow, Moment
+from .draws import Draws, Repeats
+from .priorities import Flow, PrioritisedEvent
 from .requests import DIED, HORIZON, WITHDRAWN, Request
 from .scheduled import scheduled_actions
 
@@ -36,7 +36,7 @@ class Life:
     """Times are years since this person entered, which was at `born` on a shared clock."""
 
     reuses_answers = True  # its own, from cycle to cycle
-    shares_answers = False  # with others, even though its story is told
+    shares_answers = False  # with others, even though its log is told
 
     def __init__(
         self,
@@ -52,7 +52,7 @@ class Life:
         self.timeline = timeline
         self.blueprint = timeline.blueprint
         self.model = timeline.model
-        self.luck = Luck(key)
+        self.draws = Draws(key)
         self.services = services
         self.is_alone = born is None
         self.born = born or 0.0
@@ -63,7 +63,7 @@ class Life:
         self.on_change: Callable[[], None] | None = None
         self.totals: dict[str, float] = defaultdict(float)
         self.labels: list[tuple[int, Label]] = []
-        self.story: list[Happening] | None = [] if tell else None
+        self.log: list[LogEntry] | None = [] if tell else None
         self.origins: dict[str, float] = {}  # when each running clock read 0
         self.memory: dict[str, Hashable] = dict.fromkeys(self.blueprint.memory)
         self.timers: dict[str, tuple[float, Handler]] = {}
@@ -77,9 +77,9 @@ class Life:
         self.person: Person = self.blueprint.person_type()
         object.__setattr__(self.person, "_life", self)
 
-    def moment(self, time: float, priority: int) -> Moment:
+    def moment(self, time: float, priority: int) -> PrioritisedEvent:
         """The SimPy event for a time in this life."""
-        return Moment(self.env, self.born + time, priority)
+        return PrioritisedEvent(self.env, self.born + time, priority)
 
     def spawn(self, flow: Flow) -> simpy.Process:
         """Start a process whose errors say this person's age and state."""
@@ -93,7 +93,7 @@ class Life:
 
     def located(self, error: Exception) -> Exception:
         """An error from model code, with this person's age and state."""
-        return rules.located(error, self._now()[0], self.attributes())
+        return validation.located(error, self._now()[0], self.attributes())
 
     def attributes(self) -> Attributes:
         """The person's attributes and memory now, or None if dead."""
@@ -113,16 +113,16 @@ class Life:
         """What may happen next."""
         return self.blueprint.events(self.person)
 
-    def earnings(self) -> dict[str, float]:
+    def rewards(self) -> dict[str, float]:
         """The person's amounts a year, by column."""
         model, person = self.model, self.person
-        amounts = rules.cost_columns(model.costs(person))
+        amounts = validation.cost_columns(model.costs(person))
         amounts[QALYS], amounts[LIFE_YEARS] = model.utility(person), 1.0
         for name, amount in model.outcomes(person).items():
             amounts[OUTCOME + name] = amount
         for column, amount in amounts.items():
             if type(amount) is not int:
-                rules.check_amount(column, amount)
+                validation.check_amount(column, amount)
         return {c: float(x) for c, x in amounts.items()} if self.blueprint.is_finer else amounts
 
     @contextmanager
@@ -140,10 +140,10 @@ class Life:
 
     def happen(self, event: Event) -> None:
         """An event fires."""
-        del self.luck.budgets[event.name]
+        del self.draws.budgets[event.name]
         self.events_met += 1
-        if self.events_met > rules.MOST_EVENTS:
-            raise rules.too_many_events(event.name)
+        if self.events_met > validation.MOST_EVENTS:
+            raise validation.too_many_events(event.name)
 
         def handler(person: Person) -> object:
             self.book(COUNT + event.name, 1.0)
@@ -170,7 +170,7 @@ class Life:
         self.invitation, self.is_event, self._choices = invitation, is_event, 0
         self.follows_event, self.at_visit = follows_event and self.timeline.tracks_windows, at_visit
         self.repeats = defaultdict(int) if invitation and repeats is None else repeats
-        if self.story is not None:
+        if self.log is not None:
             self._picks: list[tuple[str, Hashable]] = []
             self._booked: dict[str, float] = defaultdict(float)
         if clocks:
@@ -206,20 +206,20 @@ class Life:
     def _record(self, name: str) -> None:
         timeline, person, step = self.timeline, self.person, self.step
         if timeline.continuous:
-            step = timeline.census_from(self.now)
+            step = timeline.reading_from(self.now)
         names = self.blueprint.label_names
         label = tuple([getattr(person, n) for n in names]) if person.alive else None
         self.labels.append((step, label))
-        if self.story is not None:
+        if self.log is not None:
             age = timeline.entry_age + self.now
-            self.story.append(
-                Happening(age, name, tuple(self._picks), self.attributes(), dict(self._booked))
+            self.log.append(
+                LogEntry(age, name, tuple(self._picks), self.attributes(), dict(self._booked))
             )
 
     def require_action(self, what: str, name: str) -> None:
         """Refuse chance and effects in methods that only describe."""
         if not self.acting:
-            raise rules.only_describes(f"{what} '{name}'")
+            raise validation.only_describes(f"{what} '{name}'")
 
     def _now(self) -> tuple[float, float]:
         self.read_age = True
@@ -250,19 +250,19 @@ class Life:
 
     def pick(self, name: str, options: Sequence[T], probabilities: Sequence[float]) -> T:
         self.require_action("draws", name)
-        rules.check_choice(name, options, probabilities)
+        validation.check_choice(name, options, probabilities)
         self._choices += 1
-        if self._choices > rules.MOST_CHOICES:
-            raise rules.endless_loop(f"the choice '{name}' repeats")
-        option = self.luck.choose(name, options, probabilities, self.invitation, self.repeats)
-        if self.story is not None and sum(p > 0 for p in probabilities) > 1:
+        if self._choices > validation.MOST_CHOICES:
+            raise validation.endless_loop(f"the choice '{name}' repeats")
+        option = self.draws.choose(name, options, probabilities, self.invitation, self.repeats)
+        if self.log is not None and sum(p > 0 for p in probabilities) > 1:
             self._picks.append((name, option))
         return option
 
     def book(self, column: str, amount: float) -> None:
         self.require_action("books", column)
         if type(amount) is not int:
-            rules.check_amount(column, amount)
+            validation.check_amount(column, amount)
         if self.is_unseen:
             return
         timeline = self.timeline
@@ -273,7 +273,7 @@ class Life:
             discount = timeline.event_discount if self.is_event else timeline.discount
             worth = discount.item(self.step, way)
         self.totals[column] += float(amount) * worth
-        if self.story is not None:
+        if self.log is not None:
             self._booked[column] += amount
 
     def schedule(self, name: str, after: float, then: Handler) -> None:

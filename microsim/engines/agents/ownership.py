@@ -10,7 +10,7 @@ from simpy.resources.base import Get, Put
 from simpy.resources.resource import Request
 
 
-class Belongings:
+class Holdings:
     """The processes that one `Process` of one person has started, and the resources they hold."""
 
     def __init__(self) -> None:
@@ -37,9 +37,9 @@ class SharedEnvironment(simpy.Environment):
 
     def __init__(self) -> None:
         super().__init__()
-        self.owners: dict[simpy.Process | None, Belongings] = {}
+        self.owners: dict[simpy.Process | None, Holdings] = {}
 
-    def own(self, process: simpy.Process, owner: Belongings) -> None:
+    def own(self, process: simpy.Process, owner: Holdings) -> None:
         """Count a process, and all that it starts, among these belongings."""
         self.owners[process] = owner
         owner.processes.append(process)

@@ -18,7 +18,7 @@ SERVICE = 999_999
 AFTER_ALL_ACTIONS = 1_000_000
 
 
-class Moment(simpy.Event):
+class PrioritisedEvent(simpy.Event):
     """Like a timeout, but at a given time and with a priority."""
 
     def __init__(self, env: simpy.Environment, time: float, priority: int) -> None:

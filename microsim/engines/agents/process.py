@@ -14,10 +14,10 @@ from ...model.errors import ModelError, TooLargeError
 from ...model.person import Handler, Person
 from ...model.units import INSTANT
 from ...model.waits.base import Wait
-from .. import validation as rules
+from .. import validation
 from ..timeline import snap
 from .life import Life
-from .ownership import Belongings, SharedEnvironment
+from .ownership import Holdings, SharedEnvironment
 from .priorities import SCHEDULED_ACTION, Flow
 
 T = TypeVar("T")
@@ -47,7 +47,7 @@ class Agent:
 
     def uniform(self, name: str) -> float:
         """A draw between 0 and 1, keyed by the person, the name and how often they have met it."""
-        return self._life.luck.uniform("process", name)
+        return self._life.draws.uniform("process", name)
 
     def wait(self, name: str, distribution: Wait) -> simpy.Event:
         """An event to yield: a timeout drawn, by `name`, from one of `microsim.waits`."""
@@ -78,8 +78,8 @@ class Agent:
         if life.is_over or 0 < snap(life.timeline.horizon) <= snap(time):
             return
         life.events_met += 1
-        if life.events_met > rules.MOST_EVENTS:
-            raise rules.too_many_events(name)
+        if life.events_met > validation.MOST_EVENTS:
+            raise validation.too_many_events(name)
         life.now = max(life.now, time)
         result = life.act(name, handler)
         if not life.is_over:
@@ -126,12 +126,12 @@ class Process:
                 "run."
             )
         life.require_action("starts", name)
-        belongings, process = Belongings(), life.spawn(self._run(life, name, life.now))
+        holdings, process = Holdings(), life.spawn(self._run(life, name, life.now))
         if isinstance(life.env, SharedEnvironment):
-            life.env.own(process, belongings)
+            life.env.own(process, holdings)
         else:
-            belongings.processes.append(process)
-        life.ended.callbacks.append(lambda _: belongings.give_up())
+            holdings.processes.append(process)
+        life.ended.callbacks.append(lambda _: holdings.give_up())
 
     def _run(self, life: Life, name: str, start: float) -> Flow:
         try:

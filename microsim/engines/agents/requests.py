@@ -22,7 +22,7 @@ class Request:
     then: Handler
     priority: int
     asked: float
-    # Where it was made, so that the person has the same luck however long they wait.
+    # Where it was made, so that the person has the same draws however long they wait.
     invitation: int
     repeats: Repeats | None
     is_event: bool

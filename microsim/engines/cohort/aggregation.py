@@ -1,6 +1,6 @@
 """Merge a chain's states into classes, as a modeller does who leaves out an attribute.
 
-A class's transitions and earnings are those of its members, averaged with fixed weights.
+A class's transitions and rewards are those of its members, averaged with fixed weights.
 """
 
 from collections.abc import Callable, Hashable, Sequence
@@ -13,7 +13,7 @@ from ..arrays import Floats, Integers
 from .chain import Chain
 from .engine import walk
 from .sparse import Moves, SparseMap
-from .stages import Accrual, Interval, Leap, Stage
+from .stages import Accrual, Interval, Stage, Transition
 from .transitions import ENTRY, EVENTS
 
 # Given a name of the network's moves, each state's weight within its class.
@@ -41,15 +41,15 @@ def averaged(chain: Chain, classes: Integers, weigh: Weigh) -> Chain:
         entries = np.argsort(order)[moves.gain_entries][gain_order]
         by_identity[id(moves)] = Moves(transitions, gains, moves.kinds[order], entries)
     weights = _within_classes(classes, weigh(EVENTS), _can_move(chain, EVENTS))
-    earnings = {
+    rewards = {
         old: _merged(old, old.to, old.shape[0], classes, weights)[0]
-        for old in (chain.network.earnings, chain.network.closing)
+        for old in (chain.network.rewards, chain.network.closing)
     }
 
     def restaged(stage: Stage) -> Stage:
         if isinstance(stage, Accrual | Interval):
-            stage = evolve(stage, earnings=earnings[stage.earnings])
-        if isinstance(stage, Leap | Interval):
+            stage = evolve(stage, rewards=rewards[stage.rewards])
+        if isinstance(stage, Transition | Interval):
             stage = evolve(stage, moves=by_identity[id(stage.moves)])
         return stage
 
@@ -92,7 +92,7 @@ def usage(chain: Chain) -> dict[Hashable, Floats]:
         if interval is not None:
             used[EVENTS] += (interval[1] + cohort) / 2 * interval[0].length
         interval = (stage, cohort) if isinstance(stage, Interval) else None
-        if isinstance(stage, Leap):
+        if isinstance(stage, Transition):
             offered = [stage.offer is None or stage.offer in offers for offers in chain.offers]
             used[names[id(stage.moves)]] += cohort * offered
     return used

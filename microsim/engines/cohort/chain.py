@@ -10,7 +10,7 @@ from ..tables.tables import Tables
 from ..timeline import Visit, snap
 from .grid import Grid
 from .grid_choice import needs_grid, spacing_of
-from .stages import Accrual, Census, Interval, Leap, Offer, Stage
+from .stages import Accrual, Interval, OccupancyReading, Stage, Transition, VisitKey
 from .transitions import EARLY_TIMERS, ENTRY, EVENTS, TICK, TIMERS, Network
 
 MOST_JUMPS = 100_000  # the fastest rate times the horizon
@@ -29,37 +29,37 @@ class Chain:
         self.network = network = Network(tables, self.grid)
         self.pool, self.size = network.pool, len(network.states)
         self.table_states = np.array([state for state, _ in network.states])
-        self.offers: list[set[Offer]] = [
+        self.offers: list[set[VisitKey]] = [
             {(v.name, snap(v.time)) for v in vs} for vs in tables.visits
         ]
         self._ways = [timeline.discounting(column) for column in tables.columns]
         self._visits: dict[float, dict[float, Visit]] = {}
         for visit in (visit for visits in tables.visits for visit in visits):
             self._visits.setdefault(snap(visit.time), {})[visit.order] = visit
-        self.stages: list[Stage] = [Leap(network.moves[ENTRY], 0, self._worth(0.0))]
+        self.stages: list[Stage] = [Transition(network.moves[ENTRY], 0, self._worth(0.0))]
         self.stages += self._in_continuous_time() if timeline.continuous else self._in_cycles()
 
     def _worth(self, time: float) -> Floats:
         return np.exp(-self.timeline.forces[self._ways] * time)
 
-    def _timers(self, key: str, step: int, worth: Floats) -> Iterator[Leap]:
+    def _timers(self, key: str, step: int, worth: Floats) -> Iterator[Transition]:
         moves = self.network.moves
         for _ in self.tables.timer_names if key in moves else ():
-            yield Leap(moves[key], step, worth)
+            yield Transition(moves[key], step, worth)
 
-    def _programmes(self, time: float, step: int) -> Iterator[Leap]:
+    def _programmes(self, time: float, step: int) -> Iterator[Transition]:
         moves = self.network.moves
         for _, visit in sorted(self._visits.get(snap(time), {}).items()):
             key = self.network.visit_key(visit.name, visit.time)
             if key in moves:
-                yield Leap(moves[key], step, self._worth(time), (visit.name, snap(time)))
+                yield Transition(moves[key], step, self._worth(time), (visit.name, snap(time)))
 
     def _in_cycles(self) -> Iterator[Stage]:
         timeline, network, last = self.timeline, self.network, self.timeline.steps
         for step, time in enumerate(timeline.times.tolist()):
             worth = self._worth(time)
             if step == last > 0:
-                yield Census(step)
+                yield OccupancyReading(step)
             # At the horizon they only close their windows: they book nothing, and are not seen.
             yield from self._timers(EARLY_TIMERS, step, worth * (step < last))
             if timeline.before[step].any():
@@ -68,23 +68,23 @@ class Chain:
                 return
             yield from self._timers(TIMERS, step, worth) if step < last else ()
             yield from self._programmes(time, step)
-            yield Census(step)
+            yield OccupancyReading(step)
             if timeline.after[step].any():
-                yield Accrual(network.earnings, step, timeline.after[step, self._ways])
+                yield Accrual(network.rewards, step, timeline.after[step, self._ways])
             if step < last:
-                yield Leap(
+                yield Transition(
                     network.moves[EVENTS], step, timeline.event_discount[step + 1, self._ways]
                 )
 
-    def _tick(self, step: int, worth: Floats) -> Iterator[Leap]:
+    def _tick(self, step: int, worth: Floats) -> Iterator[Transition]:
         if TICK in self.network.moves:
-            yield Leap(self.network.moves[TICK], step, worth)
+            yield Transition(self.network.moves[TICK], step, worth)
         yield from self._timers(TIMERS, step, worth)
 
     def _in_continuous_time(self) -> Iterator[Stage]:
         self._check_stiffness()
         timeline, network, grid = self.timeline, self.network, self.grid
-        censuses = {snap(time): index for index, time in enumerate(timeline.census_times.tolist())}
+        readings = {snap(time): index for index, time in enumerate(timeline.reading_times.tolist())}
         forces, times = timeline.forces[self._ways], grid.times.tolist()
         # What is booked at a tick was due within half a tick of it. The horizon cuts that short.
         last_tick = int(np.flatnonzero(grid.is_tick[:-1]).max(initial=0))
@@ -95,12 +95,12 @@ class Chain:
             if is_tick and step:
                 yield from self._tick(step, worth * (1 + min(beyond, 0) * (step == last_tick)))
             yield from self._programmes(time, step)
-            if snap(time) in censuses:
-                yield Census(censuses[snap(time)])
+            if snap(time) in readings:
+                yield OccupancyReading(readings[snap(time)])
             yield from self._tick(step, worth) if is_tick and grid.is_doubled else ()
             if end is not None:
                 yield Interval(
-                    network.moves[EVENTS], network.earnings, step, worth, forces, end - time
+                    network.moves[EVENTS], network.rewards, step, worth, forces, end - time
                 )
             elif step and beyond > 0:
                 yield from self._tick(step, worth * beyond)

@@ -17,7 +17,7 @@ from ..tables.tables import DEAD
 from ..totals import Totals
 from .chain import Chain
 from .sparse import Matrix
-from .stages import Census, Leap, Offer, Stage
+from .stages import OccupancyReading, Stage, Transition, VisitKey
 
 NOBODY = 1e-16  # with an unlimited horizon, the share alive at which to stop
 
@@ -56,7 +56,7 @@ def mixture(chains: Sequence[Chain]) -> Totals:
 
 
 def run_chain(
-    chain: Chain, offers: Sequence[set[Offer]], entered: Floats | None = None
+    chain: Chain, offers: Sequence[set[VisitKey]], entered: Floats | None = None
 ) -> tuple[Floats, Floats]:
     """Outcomes by column and cohort, and occupancy by cohort, label and step.
 
@@ -70,9 +70,9 @@ def run_chain(
         shape=(len(labels), chain.size),
     )
     totals = np.zeros((len(tables.columns), len(offers)))
-    occupancy = np.zeros((len(offers), len(labels), chain.timeline.censuses + 1))
+    occupancy = np.zeros((len(offers), len(labels), chain.timeline.readings + 1))
     for stage, cohort, booked in walk(chain, offers, entered):
-        if isinstance(stage, Census):
+        if isinstance(stage, OccupancyReading):
             occupancy[:, :, stage.step] = (by_label @ cohort).T
             if _is_spent(chain, cohort):
                 occupancy[:, DEAD, stage.step :] = cohort[DEAD, :, None]
@@ -88,20 +88,20 @@ def _is_spent(chain: Chain, cohort: Floats) -> bool:
 
 
 def walk(
-    chain: Chain, offers: Sequence[set[Offer]], entered: Floats | None = None
+    chain: Chain, offers: Sequence[set[VisitKey]], entered: Floats | None = None
 ) -> Iterator[tuple[Stage, Floats, Floats]]:
     """Each stage, with the cohorts as they come to it and what they book in it."""
     cohort = np.zeros((chain.size, len(offers))) if entered is None else entered
     if entered is None:
         cohort[DEAD] = 1.0
     for stage in chain.stages[entered is not None :]:
-        if isinstance(stage, Census):
+        if isinstance(stage, OccupancyReading):
             yield stage, cohort, np.zeros(0)
             if _is_spent(chain, cohort):
                 return
             continue
         after, booked = stage.forward(chain.pool, cohort)
-        if isinstance(stage, Leap) and stage.offer is not None:
+        if isinstance(stage, Transition) and stage.offer is not None:
             is_offered = np.array([stage.offer in offered for offered in offers])
             after, booked = np.where(is_offered, after, cohort), booked * is_offered
         yield stage, cohort, booked

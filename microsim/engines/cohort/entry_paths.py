@@ -13,7 +13,7 @@ from ..tables.tracer import Picks
 from ..timeline import snap
 from .chain import Chain
 from .grid import GridState
-from .stages import Census, Leap
+from .stages import OccupancyReading, Transition
 
 MOST_PATHS = 200_000
 
@@ -77,8 +77,8 @@ def _later_values(chain: Chain, strategy: int) -> Floats:
     prices = np.array([[c.startswith(CATEGORY), c == QALYS] for c in chain.tables.columns], float)
     values = np.zeros((chain.size, 2))
     for stage in reversed(chain.stages[1:]):
-        offer = stage.offer if isinstance(stage, Leap) else None
+        offer = stage.offer if isinstance(stage, Transition) else None
         is_skipped = offer is not None and (offer[1] == 0 or offer not in chain.offers[strategy])
-        if not (is_skipped or isinstance(stage, Census)):
+        if not (is_skipped or isinstance(stage, OccupancyReading)):
             values = stage.backward(chain.pool, values, prices)
     return values

@@ -75,7 +75,7 @@ def _visit_times(tables: Tables) -> set[float]:
 
 def _visits_meet_windows(tables: Tables) -> bool:
     """Whether it can matter to a programme that a clock or timer runs out just before or after."""
-    reads_clock = any(q.occasion is Occasion.VISIT and q.clocks for q in tables.probe.timed)
+    reads_clock = any(q.occasion is Occasion.VISIT and q.clocks for q in tables.call_cache.timed)
     return any(_visit_times(tables)) and bool(tables.timer_names or reads_clock)
 
 

@@ -13,12 +13,12 @@ from ..arrays import Floats
 from .sparse import Matrix, Moves, Pool, SparseMap
 
 # A visit by name and time. A stage that has one is only for the strategies that include it.
-Offer = tuple[str, float]
+VisitKey = tuple[str, float]
 LONGEST_SERIES = 50.0  # expected jumps in one series of uniformisation
 
 
 @frozen(eq=False)
-class Census:
+class OccupancyReading:
     """The point at which occupancy is read for one of the tables' steps."""
 
     step: int
@@ -26,30 +26,30 @@ class Census:
 
 @frozen(eq=False)
 class Accrual:
-    """States' earnings at a cycle boundary. `worth` is each column's weight and discount."""
+    """States' rewards at a cycle boundary. `worth` is each column's weight and discount."""
 
-    earnings: SparseMap
+    rewards: SparseMap
     step: int
     worth: Floats
 
     def forward(self, pool: Pool, cohort: Floats) -> tuple[Floats, Floats]:
         """The cohort after this stage, and what it booked by column."""
-        return cohort, self.worth[:, None] * (self.earnings.matrix(pool.at(self.step)) @ cohort)
+        return cohort, self.worth[:, None] * (self.rewards.matrix(pool.at(self.step)) @ cohort)
 
     def backward(self, pool: Pool, values: Floats, prices: Floats) -> Floats:
         """States' values before this stage, given those after it and the columns' prices."""
-        earned: Floats = self.earnings.matrix(pool.at(self.step)).T @ (self.worth[:, None] * prices)
-        return values + earned
+        accrued: Floats = self.rewards.matrix(pool.at(self.step)).T @ (self.worth[:, None] * prices)
+        return values + accrued
 
 
 @frozen(eq=False)
-class Leap:
+class Transition:
     """Moves that take no time: entry, a visit, due timers, a tick, or the end of a cycle."""
 
     moves: Moves
     step: int
     worth: Floats
-    offer: Offer | None = None
+    offer: VisitKey | None = None
 
     def forward(self, pool: Pool, cohort: Floats) -> tuple[Floats, Floats]:
         """The cohort after this stage, and what it booked by column."""
@@ -73,7 +73,7 @@ class Interval:
     """
 
     moves: Moves
-    earnings: SparseMap
+    rewards: SparseMap
     step: int
     worth: Floats
     forces: Floats
@@ -113,7 +113,7 @@ class Interval:
         leaving = np.bincount(transitions.of, jump.data, transitions.shape[1])
         fastest = max(float(leaving.max()), 1e-3)
         jump.data = jump.data / fastest
-        yearly = (self.earnings.matrix(rows), self.moves.gains.matrix(rows))
+        yearly = (self.rewards.matrix(rows), self.moves.gains.matrix(rows))
         return jump, (1 - leaving / fastest)[:, None], yearly, fastest
 
     def series(self, rate: float) -> Iterator[tuple[Floats, Floats]]:
@@ -138,4 +138,4 @@ def _poisson(means: Floats, jumps: np.typing.NDArray[np.int64]) -> Floats:
     return np.exp(-means) * np.cumprod(ratios, axis=0)
 
 
-Stage = Census | Accrual | Leap | Interval
+Stage = OccupancyReading | Accrual | Transition | Interval

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ...model.errors import TooLargeError
-from ..tables.branches import Earnings
+from ..tables.branches import Rewards
 from ..tables.series import ONE
 from ..tables.tables import DEAD, Jump, Row, Tables
 from .grid import Grid, GridState
@@ -43,16 +43,16 @@ class Network:
             for key, builder in self._builders.items()
             if key == EVENTS or not builder.is_trivial
         }
-        self.earnings = self._by_state(lambda row: row.earnings)
-        differs = any(row.closing != row.earnings for row in tables.rows[1:])
-        self.closing = self._by_state(lambda row: row.closing) if differs else self.earnings
+        self.rewards = self._by_state(lambda row: row.rewards)
+        differs = any(row.closing != row.rewards for row in tables.rows[1:])
+        self.closing = self._by_state(lambda row: row.closing) if differs else self.rewards
 
-    def _by_state(self, earnings: Callable[[Row], list[Earnings]]) -> SparseMap:
+    def _by_state(self, rewards: Callable[[Row], list[Rewards]]) -> SparseMap:
         entries = [
             (self.columns[column], number, self.pool.row(amount))
             for number, (state, _) in enumerate(self.states)
-            for earning in earnings(self.tables.rows[state])
-            for column, amount in earning.amounts.items()
+            for reward in rewards(self.tables.rows[state])
+            for column, amount in reward.amounts.items()
         ]
         to, of, rows = np.array(entries, np.int64).reshape(-1, 3).T
         shape = (len(self.columns), len(self.states))

@@ -1,7 +1,7 @@
 """Where a simulation's noise will come from, worked out on the cohort.
 
 Each event or branch moves a person's expected outcome by some amount. The variance of an outcome
-is the sum of those moves squared, so it can be split by the kind of happening, along with how
+is the sum of those moves squared, so it can be split by the kind of event, along with how
 often each kind is expected. For an increment the split is approximate: it takes twins to differ
 only as often as their expected counts do.
 """
@@ -20,7 +20,7 @@ from ..arrays import Floats
 from .chain import Chain
 from .engine import entry_share, walk
 from .sparse import Matrix
-from .stages import Census, Interval, Leap, Offer, Stage
+from .stages import Interval, OccupancyReading, Stage, Transition, VisitKey
 
 MOST_VALUES = 3e7  # held at once
 
@@ -73,14 +73,14 @@ def _of_chain(chain: Chain, columns: Sequence[str]) -> list[Floats]:
     ]
 
 
-def _of_strategies(chain: Chain, offers: list[set[Offer]], prices: Floats) -> list[Floats]:
+def _of_strategies(chain: Chain, offers: list[set[VisitKey]], prices: Floats) -> list[Floats]:
     kinds, shape = len(chain.network.kinds), (len(offers), prices.shape[1])
     counts, variances = np.zeros((kinds, len(offers))), np.zeros((kinds, *shape))
     differing, of_increments = np.zeros((2, kinds, len(offers))), np.zeros((2, kinds, *shape))
     for count, moved, squared in _by_stage(chain, offers, prices):
         counts += count
         variances += squared
-        # Happenings that one twin has and the other has not; then those that both have, unequally.
+        # Events that one twin has and the other has not; then those that both have, unequally.
         extra, shared = abs(count - count[:, :1]), np.minimum(count, count[:, :1])
         extra[extra < 1e-11 * shared] = 0  # rounding
         mean = moved / np.maximum(count, 1e-300)[..., None]
@@ -92,15 +92,15 @@ def _of_strategies(chain: Chain, offers: list[set[Offer]], prices: Floats) -> li
 
 
 def _by_stage(
-    chain: Chain, offers: list[set[Offer]], prices: Floats
+    chain: Chain, offers: list[set[VisitKey]], prices: Floats
 ) -> Iterator[tuple[Floats, Floats, Floats]]:
     """By kind: the expected count, and the sum of moves in value and of their squares."""
-    # The last stage is a census or an accrual, so pairing loses none that moves anyone.
+    # The last stage is an occupancy reading or an accrual, so pairing loses none that moves anyone.
     steps = zip(
         pairwise(walk(chain, offers)), pairwise(_values(chain, offers, prices)), strict=False
     )
     for ((stage, cohort, _), (_, next_cohort, _)), (before, after) in steps:
-        if not isinstance(stage, Leap | Interval):
+        if not isinstance(stage, Transition | Interval):
             continue
         if isinstance(stage, Interval):
             before = after = (before + after) / 2
@@ -133,7 +133,7 @@ def _by_stage(
         yield by_kind @ flow, first, second
 
 
-def _values(chain: Chain, offers: list[set[Offer]], prices: Floats) -> Iterator[Floats]:
+def _values(chain: Chain, offers: list[set[VisitKey]], prices: Floats) -> Iterator[Floats]:
     """What is still to come from each state, by strategy and column, before each stage in turn.
 
     Values are found backwards but wanted forwards. Where they would not all fit in memory, only
@@ -145,8 +145,12 @@ def _values(chain: Chain, offers: list[set[Offer]], prices: Floats) -> Iterator[
     tiled = np.tile(prices, len(offers))
 
     def before(later: Floats, stage: Stage) -> Floats:
-        earlier = later if isinstance(stage, Census) else stage.backward(chain.pool, later, tiled)
-        if isinstance(stage, Leap) and stage.offer is not None:
+        earlier = (
+            later
+            if isinstance(stage, OccupancyReading)
+            else stage.backward(chain.pool, later, tiled)
+        )
+        if isinstance(stage, Transition) and stage.offer is not None:
             is_offered = np.repeat([stage.offer in offered for offered in offers], width)
             return np.where(is_offered, earlier, later)
         return earlier

@@ -1,4 +1,4 @@
-"""The keyed draws of `streams`, in forms that the processor can make several of at once."""
+"""The keyed draws of `random_streams`, in forms that the processor can make several of at once."""
 
 import math
 

@@ -8,11 +8,11 @@ import numpy as np
 from ...model.interventions.strategy import Strategy
 from ...model.outcomes import CATEGORY, COST
 from .. import random_streams as streams
-from .. import validation as rules
+from .. import validation
 from ..arrays import Integers
 from ..blueprint import Blueprint
 from ..entrants import by_entry_age
-from ..lives import Attributes, Happening, Lives, Occupancy
+from ..lives import Attributes, Lives, LogEntry, Occupancy
 from ..tables.derive import derive
 from ..tables.tables import DEAD, Tables
 from . import records
@@ -51,14 +51,14 @@ class Compiled:
         np.empty(30 * 2**20, np.uint8)
 
     def simulate(
-        self, strategy: int, people: Integers, *, stories: bool = False, witnesses: bool = False
+        self, strategy: int, people: Integers, *, logs: bool = False, witnesses: bool = False
     ) -> Lives:
         """The lives of these people under the strategy with this index."""
         if len(self.groups) == 1:
             (group,) = self.groups.values()
-            return group.simulate(strategy, people, stories, witnesses)
+            return group.simulate(strategy, people, logs, witnesses)
         parts = [
-            (positions, self.groups[age].simulate(strategy, people[positions], stories, witnesses))
+            (positions, self.groups[age].simulate(strategy, people[positions], logs, witnesses))
             for age, positions in by_entry_age(self.blueprint.entrants, self.seed, people).items()
         ]
         return Lives.joined(people, parts)
@@ -77,8 +77,8 @@ class _EntryGroup:
         age = tables.timeline.entry_age
         self.entrants: list[Attributes] = [each and {**each, "age": age} for each in entered]
 
-    def simulate(self, strategy: int, people: Integers, stories: bool, witnesses: bool) -> Lives:
-        block = self._run(strategy, people, 16 * people.size * stories, witnesses)
+    def simulate(self, strategy: int, people: Integers, logs: bool, witnesses: bool) -> Lives:
+        block = self._run(strategy, people, 16 * people.size * logs, witnesses)
         if block.status[LINES] > block.lines.size:  # the log was too short
             block = self._run(strategy, people, int(block.status[LINES]), witnesses)
         columns, values = self.tables.columns, block.values
@@ -96,7 +96,7 @@ class _EntryGroup:
             (age, mark): int(people[block.witnesses[mark]])
             for mark in np.flatnonzero(block.witnesses < people.size).tolist()
         }
-        told = self._stories(block) if stories else None
+        told = self._logs(block) if logs else None
         return Lives(
             people, columns, values, occupancy, self.entrants, block.entered_as, told, seen, measure
         )
@@ -117,14 +117,14 @@ class _EntryGroup:
             people=np.ascontiguousarray(people, np.int64),
             visits=packer.visits[strategy],
             values=np.empty((len(self.tables.columns), people.size)),
-            arrivals=np.zeros((len(self.tables.labelling[0]), timeline.censuses + 1), np.int64),
+            arrivals=np.zeros((len(self.tables.labelling[0]), timeline.readings + 1), np.int64),
             entered_as=np.empty(people.size, np.int64),
             witnesses=np.full(packer.marks * witnesses, people.size, np.int64),
             lines=np.zeros(lines, records.LINE),
             status=np.array([0, NONE, 0, 0, 0], np.int64),
             occurrences=np.empty((names, lanes), np.uint32),
             budgets=np.empty((names, lanes)),
-            crowds=np.zeros(states, records.CROWD),
+            buckets=np.zeros(states, records.BUCKET),
             queue=np.empty(states, np.uint32),
             plans=np.zeros(names, records.PLAN),
             origins=np.array([0.0] * len(packer.alarm_names) + [-timeline.entry_age, 0.0]),
@@ -132,15 +132,15 @@ class _EntryGroup:
         )
         self.kernel(packer.packed, block)
         if block.status[ENDLESS] != NONE:
-            raise rules.too_many_events(list(packer.names)[block.status[ENDLESS]][1])
+            raise validation.too_many_events(list(packer.names)[block.status[ENDLESS]][1])
         return block
 
-    def _stories(self, block: Block) -> list[list[Happening]]:
-        stories: list[list[Happening]] = [[] for _ in block.people]
+    def _logs(self, block: Block) -> list[list[LogEntry]]:
+        logs: list[list[LogEntry]] = [[] for _ in block.people]
         age, attributes = self.tables.timeline.entry_age, cache(self.tables.attributes)
         for time, position, index, state in block.lines[: block.status[LINES]].tolist():
             name, leaf = self.packer.leaves[index]
-            stories[position].append(
-                Happening(age + time, name, leaf.picks, attributes(state), leaf.booked)
+            logs[position].append(
+                LogEntry(age + time, name, leaf.picks, attributes(state), leaf.booked)
             )
-        return stories
+        return logs

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.events import AGE, TIME
 from .. import random_streams as streams
-from .. import validation as rules
+from .. import validation
 from ..arrays import Floats
 from ..tables.branches import Response
 from ..tables.cache import ANY_STEP
@@ -19,7 +19,7 @@ from ..timeline import Visit
 from . import records
 from .continuous.waits import pieces_of
 from .records import NONE, Packed, Records
-from .reward_sums import pack_earnings
+from .reward_sums import pack_rewards
 
 
 class Packer:
@@ -55,11 +55,11 @@ class Packer:
         events["mark"] += len(self.leaves)
         clocks = len(timeline.blueprint.clocks)
         timers = sorted(range(clocks, len(self.alarm_names)), key=self.alarm_names.__getitem__)
-        flows, earnings, earning_sums = pack_earnings(tables)
+        flows, rewards, reward_sums = pack_rewards(tables)
         states = len(tables.rows)
         return Packed(
             steps=timeline.steps,
-            censuses=timeline.censuses,
+            readings=timeline.readings,
             length=float(timeline.length),
             horizon=float(timeline.horizon),
             entry_age=float(timeline.entry_age),
@@ -67,7 +67,7 @@ class Packer:
             clocks=clocks,
             event_names=event_names,
             times=np.ascontiguousarray(timeline.times, float),
-            first_steps=np.array([timeline.step_at(t) for t in timeline.census_times], np.int64),
+            first_steps=np.array([timeline.step_at(t) for t in timeline.reading_times], np.int64),
             states=np.array(lists["states"], records.STATE),
             events=events,
             hazard_sums=np.array(lists["hazard_sums"], float).reshape(-1, timeline.steps + 1),
@@ -86,8 +86,8 @@ class Packer:
             ),
             alarm_order=np.array([*range(clocks), *timers], np.int64),
             flows=flows,
-            earnings=earnings,
-            earning_sums=earning_sums,
+            rewards=rewards,
+            reward_sums=reward_sums,
             discount=np.array([timeline.discount.T, timeline.event_discount.T], order="C"),
             forces=timeline.forces,
         )
@@ -154,8 +154,8 @@ class Packer:
             slot = origins[clock] if clock in origins else self.alarm_names.index(clock)
             return 0.0, NONE, slot, first, len(self._lists["pieces"])
         if not timeline.continuous:
-            capped = np.minimum(sizes, rules.NEARLY_CERTAIN)
-            sizes = np.where(sizes < rules.NEARLY_CERTAIN, -np.log1p(-capped), streams.CERTAIN)
+            capped = np.minimum(sizes, validation.NEARLY_CERTAIN)
+            sizes = np.where(sizes < validation.NEARLY_CERTAIN, -np.log1p(-capped), streams.CERTAIN)
         if sizes.size == 1:
             return float(sizes[0]), NONE, NONE, 0, 0
         spent = sizes[:-1] * (np.diff(timeline.times) if timeline.continuous else 1.0)

@@ -42,14 +42,14 @@ CHOICE = _record(key=_KEY, name=_U, repeat=_U, first_option=_I, last_option=_I)
 OPTION = _record(edge=_F, child=_I)
 LEAF = _record(change=_I, first_gain=_I, end_gain=_I)
 GAIN = _record(amount=_F, column=_U, way=_U)
-EARNING = _record(scale=_F, row=_U)
+REWARD = _record(scale=_F, row=_U)
 FLOW = _record(column=_U, way=_U)
 # `next` is the state at a clock's next reading, or a timer's jump; `delay` is from its origin.
 ALARM = _record(delay=_F, reading=_F, next=_I)
 VISIT = _record(time=_F, key=_KEY, step=_I, action=_I)
 LINE = _record(time=_F, position=_I, leaf=_I, state=_I)
 PLAN = _record(since=_F, due=_F, origin=_F, hazard=_I, is_kept=_I)
-CROWD = _record(first=_U, size=_U)
+BUCKET = _record(first=_U, size=_U)
 # Those from the first to the end of a list, who have yet to choose among these options.
 FORK = _record(low=_I, high=_I, first=_I, end=_I)
 
@@ -62,7 +62,7 @@ class Packed(NamedTuple):
     """One entry age's tables."""
 
     steps: int
-    censuses: int
+    readings: int
     length: float
     horizon: float
     entry_age: float
@@ -70,7 +70,7 @@ class Packed(NamedTuple):
     clocks: int
     event_names: int  # the names before this hold every event's
     times: Floats  # at which each step starts
-    first_steps: Integers  # by census
+    first_steps: Integers  # by occupancy reading
     states: Records
     events: Records
     hazard_sums: Floats  # by row, then step
@@ -87,8 +87,8 @@ class Packed(NamedTuple):
     alarms: Records  # by state, then clock or timer
     alarm_order: Integers
     flows: Records
-    earnings: Records  # by state, then flow
-    earning_sums: Floats  # by row, then position in time
+    rewards: Records  # by state, then flow
+    reward_sums: Floats  # by row, then position in time
     discount: Floats  # by (action or event), then way of discounting, then step
     forces: Floats
 
@@ -109,8 +109,8 @@ class Block(NamedTuple):
     budgets: Floats  # by name, then lane; below 0 until drawn
     plans: Records  # by name
     origins: Floats  # of each clock and timer, then of age and time
-    crowds: Records  # by state
-    queue: Lanes  # a ring of the states that have a crowd
+    buckets: Records  # by state
+    queue: Lanes  # a ring of the states that have a bucket
     forks: Records
     # By lane.
     keys: NDArray[np.uint64]
@@ -120,7 +120,7 @@ class Block(NamedTuple):
     appointments: Lanes  # the step of the next visit, or else of the horizon
     limits: Lanes  # the step that follows the stay
     links: Lanes
-    # By place in a crowd, or in a list of those picked from it.
+    # By place in a bucket, or in a list of those picked from it.
     passing: Lanes
     picked: Lanes
     spare: Lanes

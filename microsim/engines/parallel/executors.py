@@ -100,18 +100,18 @@ def _on_threads(
 def _on_workers(
     work: Callable[[Item], T], items: Iterable[Item], workers: Workers, busy: int | None
 ) -> Generator[T, None, None]:
-    from .pickling import Failure, LateImportError, open_and_run, wrap
+    from .pickling import Failure, LateImportError, dump_work, load_and_run
 
     def submit(item: Item) -> Future[Any]:
         try:
-            return executor.submit(open_and_run, __version__, parcel, item)
+            return executor.submit(load_and_run, __version__, pickled, item)
         except Exception as error:  # judged in its turn, after the answers that have come
             lost: Future[Any] = Future()
             lost.set_exception(error)
             return lost
 
     try:
-        parcel, has_warned = wrap(work), False
+        pickled, has_warned = dump_work(work), False
     except LateImportError as error:
         warnings.warn(str(error), stacklevel=1)
         yield from map(work, items)

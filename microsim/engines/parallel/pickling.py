@@ -32,7 +32,7 @@ class LateImportError(Exception):
     """A worker has only ordinary imports, which may give it an earlier model's neighbour."""
 
 
-def wrap(work: Callable[[Any], Any]) -> bytes:
+def dump_work(work: Callable[[Any], Any]) -> bytes:
     """Pickle work. Model files and their neighbours go by value, so no worker needs a copy."""
     with _LOCK:
         registered = cloudpickle.list_registry_pickle_by_value()
@@ -40,7 +40,7 @@ def wrap(work: Callable[[Any], Any]) -> bytes:
         for module in modules:
             cloudpickle.register_pickle_by_value(module)
         try:
-            _Pickler(parcel := io.BytesIO()).dump(work)
+            _Pickler(pickled := io.BytesIO()).dump(work)
         except InputError:
             raise
         except (TypeError, ValueError, pickle.PicklingError) as error:
@@ -51,17 +51,17 @@ def wrap(work: Callable[[Any], Any]) -> bytes:
         finally:
             for module in modules:
                 cloudpickle.unregister_pickle_by_value(module)
-    return parcel.getvalue()
+    return pickled.getvalue()
 
 
-def open_and_run(version: str, parcel: bytes, item: object) -> Any:
-    """What a worker runs. It opens a parcel once, so what the work sets up is kept for the next."""
+def load_and_run(version: str, pickled: bytes, item: object) -> Any:
+    """What a worker runs. It opens a pickle once, so what the work sets up is kept for the next."""
     if version != __version__:
         raise InputError(
             f"A worker has microsim {__version__}, and this is {version}. Install the same on both."
         )
     with _LOCK:
-        work = _opened(parcel)
+        work = _opened(pickled)
     try:
         return work(item)
     except Exception as error:
@@ -69,9 +69,9 @@ def open_and_run(version: str, parcel: bytes, item: object) -> Any:
 
 
 @lru_cache(maxsize=2)
-def _opened(parcel: bytes) -> Any:
+def _opened(pickled: bytes) -> Any:
     try:
-        return pickle.loads(parcel)
+        return pickle.loads(pickled)
     except ImportError as error:
         raise InputError(
             f"A worker cannot load the model: {error}. Install that on every worker."

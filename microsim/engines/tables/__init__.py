@@ -1,1 +1,1 @@
-"""A model's states and transitions, derived by calling its code with a stand-in person."""
+"""A model's states and transitions, derived by calling its code with a tracer person."""

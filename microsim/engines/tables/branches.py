@@ -9,9 +9,9 @@ from attrs import frozen
 
 from ...model.outcomes import LIFE_YEARS, OUTCOME, QALYS
 from ...model.person import Handler, Person
-from .. import validation as rules
+from .. import validation
 from ..within_step import JUST_BEFORE, exact_of
-from .cache import Faults, Probe, comparable
+from .cache import CallCache, Faults, comparable
 from .series import Series
 from .tracer import Change, Occasion, Picks, State, Tree
 
@@ -38,7 +38,7 @@ class Response:
 
 
 @frozen(eq=False)
-class Earnings:
+class Rewards:
     """Amounts a year, by column."""
 
     amounts: dict[str, Series]
@@ -47,7 +47,7 @@ class Earnings:
 
 
 def respond(
-    probe: Probe,
+    call_cache: CallCache,
     name: str,
     handler_at: Callable[[int], Handler],
     state: State,
@@ -58,9 +58,9 @@ def respond(
     occasion: Occasion = Occasion.ANY_TIME,
 ) -> Response:
     """Explore a handler. An event's, in cycles, runs a `lag` of one step after its cycle starts."""
-    answers = probe.ask(
+    answers = call_cache.ask(
         f"what follows '{name}'",
-        lambda step: probe.stand_in.explore(handler_at(step), state, step + lag),
+        lambda step: call_cache.tracer.explore(handler_at(step), state, step + lag),
         steps,
         _fingerprint,
         by_age=by_age,
@@ -75,9 +75,9 @@ def respond(
         Branch(
             picks,
             change,
-            probe.series(answers, {step: leaf.probability for step, leaf in leaves.items()}),
+            call_cache.series(answers, {step: leaf.probability for step, leaf in leaves.items()}),
             {
-                column: probe.series(answers, amounts)
+                column: call_cache.series(answers, amounts)
                 for column, amounts in _by_column({s: f.booked for s, f in leaves.items()}).items()
             },
         )
@@ -105,60 +105,67 @@ def _by_column(by_step: dict[int, dict[str, Any]]) -> dict[str, dict[int, Any]]:
     return columns
 
 
-def earnings(probe: Probe, state: State, *, just_before: tuple[str, ...] = ()) -> list[Earnings]:
+def rewards(
+    call_cache: CallCache, state: State, *, just_before: tuple[str, ...] = ()
+) -> list[Rewards]:
     """A state's utility, costs and own outcomes. Each is asked apart, as each reads less.
 
     For measuring, code can be shown the time, or the age too, `just_before` each boundary.
     """
-    model = probe.timeline.model
+    model = call_cache.timeline.model
     questions: dict[str, Callable[[Person], dict[str, Any]]] = {
         "utility": lambda person: {QALYS: model.utility(person), LIFE_YEARS: 1.0},
-        "costs": lambda person: rules.cost_columns(model.costs(person)),
+        "costs": lambda person: validation.cost_columns(model.costs(person)),
         "outcomes": lambda person: {OUTCOME + n: x for n, x in model.outcomes(person).items()},
     }
     if just_before:
-        earlier = partial(_just_before, probe, "age" in just_before)
+        earlier = partial(_just_before, call_cache, "age" in just_before)
         questions = {name: partial(earlier, each) for name, each in questions.items()}
     return [
-        probe.recall((name, just_before), state, partial(_earn, probe, name, question, state))
+        call_cache.recall(
+            (name, just_before), state, partial(_accrue, call_cache, name, question, state)
+        )
         for name, question in questions.items()
     ]
 
 
 def _just_before(
-    probe: Probe, with_age: bool, question: Callable[[Person], dict[str, Any]], person: Person
+    call_cache: CallCache,
+    with_age: bool,
+    question: Callable[[Person], dict[str, Any]],
+    person: Person,
 ) -> dict[str, Any]:
-    stand_in, timeline = probe.stand_in, probe.timeline
+    tracer, timeline = call_cache.tracer, call_cache.timeline
 
     def view(step: int) -> tuple[float, float]:
         age, time = timeline.seen_within(max(step - 1, 0), (1 - JUST_BEFORE) * bool(step))
         return age if with_age else timeline.ages[step], time
 
-    stand_in.view_time = view
+    tracer.view_time = view
     try:
         return {column: exact_of(amount) for column, amount in question(person).items()}
     except Exception:  # code that fails between boundaries is written for them
-        stand_in.view_time = None
+        tracer.view_time = None
         return question(person)
     finally:
-        stand_in.view_time = None
+        tracer.view_time = None
 
 
-def _earn(
-    probe: Probe, name: str, question: Callable[[Person], dict[str, Any]], state: State
-) -> Earnings:
+def _accrue(
+    call_cache: CallCache, name: str, question: Callable[[Person], dict[str, Any]], state: State
+) -> Rewards:
     def call(step: int) -> dict[str, Any]:
-        amounts = probe.stand_in.describe(question, state, step)
-        if probe.stand_in.view_time or probe.stand_in.view_clock:
+        amounts = call_cache.tracer.describe(question, state, step)
+        if call_cache.tracer.view_time or call_cache.tracer.view_clock:
             amounts = {column: exact_of(amount) for column, amount in amounts.items()}
         for column, amount in amounts.items():
-            rules.check_amount(column, amount)
+            validation.check_amount(column, amount)
         return amounts
 
-    timeline = probe.timeline
+    timeline = call_cache.timeline
     counts_last = not timeline.continuous and timeline.before[-1].any()
-    answers = probe.ask(f"{name}()", call, range(timeline.steps + counts_last), _amounts)
+    answers = call_cache.ask(f"{name}()", call, range(timeline.steps + counts_last), _amounts)
     columns = _by_column(answers.values)
-    clocks = frozenset(probe.stand_in.reads & probe.stand_in.clocks.keys())
-    series = {column: probe.series(answers, values) for column, values in columns.items()}
-    return Earnings(series, answers.faults, clocks)
+    clocks = frozenset(call_cache.tracer.reads & call_cache.tracer.clocks.keys())
+    series = {column: call_cache.series(answers, values) for column, values in columns.items()}
+    return Rewards(series, answers.faults, clocks)

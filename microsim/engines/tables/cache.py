@@ -12,7 +12,7 @@ from ..hidden_randomness import HiddenRandomnessError
 from ..timeline import Timeline
 from ..within_step import exact_of
 from .series import Series, Store, by_step, constant
-from .tracer import Occasion, StandIn, State
+from .tracer import Occasion, State, Tracer
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -46,12 +46,12 @@ class TimedQuestion:
     occasion: Occasion
 
 
-class Probe:
-    """Calls model code through a stand-in, and remembers the answers."""
+class CallCache:
+    """Calls model code through a tracer, and remembers the answers."""
 
     def __init__(self, timeline: Timeline) -> None:
         self.timeline = timeline
-        self.stand_in = StandIn(timeline)
+        self.tracer = Tracer(timeline)
         self.store = Store()
         self.has_faults = False
         self._known: dict[Hashable, dict[tuple[int, ...], tuple[Any, dict[Any, Any]]]] = {}
@@ -66,9 +66,9 @@ class Probe:
             found: R | None = answers.get(project(state))
             if found is not None:
                 return found
-        self.stand_in.reads = set()
+        self.tracer.reads = set()
         answer = work()
-        reads = tuple(sorted(self.stand_in.reads))
+        reads = tuple(sorted(self.tracer.reads))
         project, answers = known.setdefault(reads, (itemgetter(*reads) if reads else len, {}))
         answers[project(state)] = answer
         return answer
@@ -90,7 +90,7 @@ class Probe:
         even so, and serves to look for what whole steps hide.
         """
         answers: Answers[T] = Answers(steps, {}, {})
-        self.stand_in.read_age, self.stand_in.occasion = by_age, occasion
+        self.tracer.read_age, self.tracer.occasion = by_age, occasion
         if self.timeline.blueprint.is_finer:
             call = partial(self._on_any_steps, call)
         for step in steps:
@@ -100,18 +100,18 @@ class Probe:
                 raise
             except Exception as error:
                 self.has_faults = True
-                answers.faults[step if self.stand_in.read_age else ANY_STEP] = error
+                answers.faults[step if self.tracer.read_age else ANY_STEP] = error
             else:
                 if not answers.values:
                     self._check_repeatable(lambda: fingerprint(call(step)), fingerprint(value))  # noqa: B023
-                answers.values[step if self.stand_in.read_age else ANY_STEP] = value
-            if not self.stand_in.read_age:
+                answers.values[step if self.tracer.read_age else ANY_STEP] = value
+            if not self.tracer.read_age:
                 break
-        clocks = frozenset(self.stand_in.reads & self.stand_in.clocks.keys())
-        if clocks or (self.stand_in.read_age and self.timeline.continuous):
+        clocks = frozenset(self.tracer.reads & self.tracer.clocks.keys())
+        if clocks or (self.tracer.read_age and self.timeline.continuous):
             compared = in_full or fingerprint
             self.timed.append(TimedQuestion(asker, call, compared, answers, clocks, occasion))
-        if self.stand_in.calls > self.most_calls:
+        if self.tracer.calls > self.most_calls:
             raise TooLargeError(
                 f"Tabling the model takes over {MOST_CALLS:,} calls, because code that reads the "
                 "age also reads many states. Give events a LifeTable, a ByAge or a wait instead "
@@ -126,7 +126,7 @@ class Probe:
         except TooLargeError:
             raise
         except Exception:
-            return self.stand_in.on_whole_steps(call, step)
+            return self.tracer.on_whole_steps(call, step)
 
     def _check_repeatable(self, again: Callable[[], object], first: object) -> None:
         self._questions += 1

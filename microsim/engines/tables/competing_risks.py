@@ -7,13 +7,13 @@ An unconditional probability is taken as it stands.
 
 import numpy as np
 
-from .. import validation as rules
-from .cache import ANY_STEP, Probe
+from .. import validation
+from .cache import ANY_STEP, CallCache
 from .risks import Risk, Risks
 from .series import ONE, Series
 
 
-def compete(probe: Probe, risks: Risks) -> Risks:
+def compete(call_cache: CallCache, risks: Risks) -> Risks:
     """Put deaths first, and work out each event's probability."""
     by_rate = [risk for risk in risks.events if risk.event.probability is None]
     certain_first = [r for r in risks.events if r.event.fatal and r not in by_rate]
@@ -30,11 +30,11 @@ def compete(probe: Probe, risks: Risks) -> Risks:
             _apply_among(risk, alive, chances)
             risk.conditional = _ratio(risk.size, left)
             left = np.maximum(left - risk.size, 0)
-    _note_excess(probe, risks, chances)
+    _note_excess(call_cache, risks, chances)
     for risk in risks.events:
-        risk.reach, risk.size = probe.store(risk.reach), probe.store(risk.size)
-        risk.conditional = probe.store(risk.conditional)
-    risks.survival, risks.stay = probe.store(alive), probe.store(left)
+        risk.reach, risk.size = call_cache.store(risk.reach), call_cache.store(risk.size)
+        risk.conditional = call_cache.store(risk.conditional)
+    risks.survival, risks.stay = call_cache.store(alive), call_cache.store(left)
     return risks
 
 
@@ -71,15 +71,15 @@ def _share_rates(by_rate: list[Risk], alive: Series, chances: dict[Risk, Series]
     return alive
 
 
-def _note_excess(probe: Probe, risks: Risks, chances: dict[Risk, Series]) -> None:
+def _note_excess(call_cache: CallCache, risks: Risks, chances: dict[Risk, Series]) -> None:
     total = sum(chances.values(), 0 * ONE)
-    for step in np.flatnonzero((total > 1 + rules.ROUNDING).any(axis=1)).tolist():
+    for step in np.flatnonzero((total > 1 + validation.ROUNDING).any(axis=1)).tolist():
         draw = int(total[step].argmax())
         listed = {
             risk.event.name: float(np.broadcast_to(chances[risk], total.shape)[step, draw])
             for risk in risks.events
         }
         unconditional = any(risk.event.unconditional for risk in risks.events)
-        error = rules.past_certainty(listed, unconditional=unconditional)
+        error = validation.past_certainty(listed, unconditional=unconditional)
         risks.faults.setdefault(step if len(total) > 1 else ANY_STEP, error)
-        probe.has_faults = True
+        call_cache.has_faults = True

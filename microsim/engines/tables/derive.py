@@ -26,9 +26,9 @@ def derive(blueprint: Blueprint, strategies: Sequence[Strategy]) -> dict[float, 
             while age not in found:
                 if timeline.continuous and (splits := [*visits, *(edge - age for edge in edges)]):
                     timeline = Timeline(blueprint, age, splits)
-                scout = partial(refuse_if_too_large, timeline, strategies, windows)
+                check_size = partial(refuse_if_too_large, timeline, strategies, windows)
                 search = Search(timeline, strategies, windows)
-                tables = search.run(scout if is_first else None)
+                tables = search.run(check_size if is_first else None)
                 is_first = False
                 windows = tables.windows
                 if search.reader.edges <= edges:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from .. import validation as rules
+from .. import validation
 from .cache import ANY_STEP, Faults
 from .series import at
 from .tables import Jump, Tables
@@ -12,13 +12,13 @@ def raise_first_reachable(tables: Tables) -> None:
     """Follow the possible states through time, and raise the first fault on the way."""
     timeline = tables.timeline
     for fault in tables.entry.response.faults.values():
-        raise rules.located(fault, timeline.entry_age, timeline.blueprint.defaults)
+        raise validation.located(fault, timeline.entry_age, timeline.blueprint.defaults)
     present = set(tables.entry.targets)
     for step in range(timeline.steps + 1):
         walk = _Step(tables, step)
         if not timeline.continuous and timeline.before[step].any():
             present = walk.after_timers(present, only_early=True)
-            walk.check_earnings(present, closing=True)
+            walk.check_rewards(present, closing=True)
         present = walk.after_time(walk.after_actions(present))
 
 
@@ -60,22 +60,22 @@ class _Step:
             return set()
         if not self.timeline.continuous:
             if self.timeline.after[self.step].any():
-                self.check_earnings(present)
+                self.check_rewards(present)
             return {target for state in sorted(present) for target in self._ways_on(state)}
         pending = sorted(present)
         for state in pending:  # the list grows as it is read
-            self.check_earnings({state})
+            self.check_rewards({state})
             new = set(self._ways_on(state)) - present
             present |= new
             pending += new
         return present
 
-    def check_earnings(self, states: set[int], *, closing: bool = False) -> None:
+    def check_rewards(self, states: set[int], *, closing: bool = False) -> None:
         """Raise a fault in what any of these states earns."""
         for state in sorted(states):
             row = self.tables.rows[state]
-            for earning in row.closing if closing else row.earnings:
-                self._check(state, earning.faults)
+            for reward in row.closing if closing else row.rewards:
+                self._check(state, reward.faults)
 
     def _ways_on(self, state: int) -> Iterator[int]:
         row = self.tables.rows[state]
@@ -101,6 +101,6 @@ class _Step:
     def _check(self, state: int, faults: Faults) -> None:
         fault = faults.get(self.step) or faults.get(ANY_STEP)
         if fault is not None:
-            raise rules.located(
+            raise validation.located(
                 fault, self.timeline.exact_ages[self.step], self.tables.attributes(state)
             )

@@ -38,5 +38,5 @@ def identity(value: Any, seen: tuple[int, ...] = ()) -> Any:
     try:
         hash(value)
     except (TypeError, WholeStepsOnlyError):
-        return id(value)  # safe, since the stand-in keeps the handler alive
+        return id(value)  # safe, since the tracer keeps the handler alive
     return type(value), value

@@ -17,10 +17,10 @@ from ...model.errors import InputError, ModelError
 from ...model.events import AGE, TIME, Event
 from ...model.person import Person
 from ...model.waits.base import Wait
-from .. import validation as rules
+from .. import validation
 from ..random_streams import CERTAIN
 from ..within_step import exact_of, whole_of
-from .cache import ANY_STEP, Answers, Faults, Probe, comparable
+from .cache import ANY_STEP, Answers, CallCache, Faults, comparable
 from .handler_keys import identity
 from .series import ONE, Series, by_step
 from .tracer import State
@@ -55,7 +55,7 @@ class Risks:
 
 
 @define
-class _Sighting:
+class _SeenEvent:
     event: Event
     figure: Any  # None where it is a curve, still to be worked out for all ages at once
     handler: Hashable
@@ -64,18 +64,18 @@ class _Sighting:
 class RiskReader:
     """Reads events() for each state."""
 
-    def __init__(self, probe: Probe) -> None:
-        self.probe = probe
-        self.timeline = probe.timeline
+    def __init__(self, call_cache: CallCache) -> None:
+        self.call_cache = call_cache
+        self.timeline = call_cache.timeline
         self.steps = range(self.timeline.steps)
         self.edges: set[float] = set()  # in continuous time: ages inside steps where bands begin
         self._curves: dict[Hashable, tuple[Series, Faults]] = {}
 
-    def ask(self, state: State) -> Answers[list[_Sighting]]:
+    def ask(self, state: State) -> Answers[list[_SeenEvent]]:
         """What events() yields in the state, step by step."""
-        return self.probe.ask(
+        return self.call_cache.ask(
             "events()",
-            lambda step: self.probe.stand_in.describe(self._sight(step), state, step),
+            lambda step: self.call_cache.tracer.describe(self._sight(step), state, step),
             self.steps,
             lambda seen: [*map(_fingerprint, seen)],
             in_full=lambda seen: [(_fingerprint(each), each.handler) for each in seen],
@@ -84,19 +84,19 @@ class RiskReader:
     def read(self, state: State) -> Risks:
         """The state's events in their declared order, without those that can never happen."""
         answers = self.ask(state)
-        by_name: dict[str, dict[int, _Sighting]] = defaultdict(dict)
+        by_name: dict[str, dict[int, _SeenEvent]] = defaultdict(dict)
         for step, seen in answers.values.items():
-            for sighting in seen:
-                by_name[sighting.event.name][step] = sighting
+            for seen_event in seen:
+                by_name[seen_event.event.name][step] = seen_event
         risks = [self._risk(answers, by_name[name], state[0]) for name in _merged_order(answers)]
         return Risks([risk for risk in risks if risk.size.any()], answers.faults)
 
     def _sight(self, step: int) -> Any:
-        def sight(person: Person) -> list[_Sighting]:
+        def sight(person: Person) -> list[_SeenEvent]:
             events = self.timeline.blueprint.events(person)
-            register = self.probe.stand_in.register
+            register = self.call_cache.tracer.register
             return [
-                _Sighting(
+                _SeenEvent(
                     event, self._figure(event, person, step), event.then and register(event.then)
                 )
                 for event in events
@@ -108,15 +108,17 @@ class RiskReader:
         timeline = self.timeline
         figure: Any = event.rate if event.probability is None else event.probability
         if event.wait is not None:
-            rules.check_clock(timeline.blueprint, event, person)
+            validation.check_clock(timeline.blueprint, event, person)
             figure = 1.0 if timeline.continuous else self._over_cycle(event, person, step)
         else:
             event._period(timeline.model.cycle)
         if isinstance(figure, LifeTable | ByAge):
             sex = person.sex if isinstance(figure, LifeTable) else Sex.FEMALE
-            is_by_step = self.probe.stand_in.read_age
+            is_by_step = self.call_cache.tracer.read_age
             figure = self._over_step(event, figure, sex, step) if is_by_step else None
-        rules.check_figure(event, 0.0 if figure is None else figure, continuous=timeline.continuous)
+        validation.check_figure(
+            event, 0.0 if figure is None else figure, continuous=timeline.continuous
+        )
         return exact_of(figure)
 
     def _over_step(self, event: Event, curve: LifeTable | ByAge, sex: Sex, step: int) -> Any:
@@ -126,7 +128,7 @@ class RiskReader:
         edges = curve._edges(start, end)
         figures = [_on_curve(curve, age, sex) for age in (start, *edges)]
         for figure in figures:
-            rules.check_figure(event, figure, continuous=timeline.continuous)
+            validation.check_figure(event, figure, continuous=timeline.continuous)
         if timeline.continuous or not edges:
             self.edges.update(edges)
             return figures[0]
@@ -141,27 +143,29 @@ class RiskReader:
 
     def _over_cycle(self, event: Event, person: Person, step: int) -> Any:
         assert event.wait is not None
-        if event.clock in (AGE, TIME) and not self.probe.stand_in.read_age:
+        if event.clock in (AGE, TIME) and not self.call_cache.tracer.read_age:
             return None
         start = float(whole_of(getattr(person, str(event.clock))))
         return hazard_between(event.wait, start, start + self.timeline.length)
 
-    def _risk(self, answers: Answers[Any], seen: dict[int, _Sighting], sex: Sex) -> Risk:
+    def _risk(self, answers: Answers[Any], seen: dict[int, _SeenEvent], sex: Sex) -> Risk:
         first = next(iter(seen.values()))
         event = first.event
-        if len({_form(sighting.event) for sighting in seen.values()}) > 1:
+        if len({_form(seen_event.event) for seen_event in seen.values()}) > 1:
             raise ModelError(f"The event '{event.name}' changes its form with age. Use two names.")
         if first.figure is None:
             figure, faults = self.curve(event, sex)
             answers.faults.update(faults)
         else:
-            figure = self.probe.series(answers, {step: s.figure for step, s in seen.items()})
-        ratio = self.probe.series(answers, {step: s.event.hazard_ratio for step, s in seen.items()})
+            figure = self.call_cache.series(answers, {step: s.figure for step, s in seen.items()})
+        ratio = self.call_cache.series(
+            answers, {step: s.event.hazard_ratio for step, s in seen.items()}
+        )
         handlers = {step: s.handler for step, s in seen.items()}
         if len(set(handlers.values())) == 1:
             handlers = {ANY_STEP: first.handler}
         waits = {step: s.event.wait for step, s in seen.items() if s.event.wait is not None}
-        return Risk(event, self.probe.store(self._size(event, figure, ratio)), handlers, waits)
+        return Risk(event, self.call_cache.store(self._size(event, figure, ratio)), handlers, waits)
 
     def _size(self, event: Event, figure: Series, ratio: Series) -> Series:
         if event.wait is not None:
@@ -193,7 +197,7 @@ class RiskReader:
                 try:
                     values[step] = self._over_step(event, curve, sex, step)
                 except InputError as error:
-                    values[step], faults[step], self.probe.has_faults = 0.0, error, True
+                    values[step], faults[step], self.call_cache.has_faults = 0.0, error, True
             self._curves[key] = by_step(values, self.steps, timeline.steps + 1), faults
         return self._curves[key]
 
@@ -209,10 +213,10 @@ def _on_curve(curve: LifeTable | ByAge, age: float, sex: Sex) -> Any:
     return curve.probability(age, sex) if isinstance(curve, LifeTable) else curve(age)
 
 
-def _fingerprint(sighting: _Sighting) -> Hashable:
-    event = sighting.event
+def _fingerprint(seen_event: _SeenEvent) -> Hashable:
+    event = seen_event.event
     wait = event.wait and identity(attrs.astuple(event.wait, recurse=False))
-    return event.name, comparable(sighting.figure), comparable(event.hazard_ratio), wait
+    return event.name, comparable(seen_event.figure), comparable(event.hazard_ratio), wait
 
 
 def _form(event: Event) -> Hashable:
@@ -220,7 +224,7 @@ def _form(event: Event) -> Hashable:
     return is_rate, event.fatal, event.unconditional, event.clock, event.per
 
 
-def _merged_order(answers: Answers[list[_Sighting]]) -> list[str]:
+def _merged_order(answers: Answers[list[_SeenEvent]]) -> list[str]:
     """One order of the names that agrees with the declared order at every age."""
     orders = dict.fromkeys(tuple(s.event.name for s in seen) for seen in answers.values.values())
     if len(orders) == 1:

@@ -1,8 +1,8 @@
 """Find out quickly that a model is too large to table.
 
-The full search asks about every age, and keeps every answer. The scout asks about one age in each
-state and keeps nothing. All that it finds, the full search would find too, so it never refuses a
-model that can be tabled.
+The full search asks about every age, and keeps every answer. This check asks about one age in
+each state and keeps nothing. All that it finds, the full search would find too, so it never refuses
+a model that can be tabled.
 """
 
 import heapq
@@ -18,9 +18,9 @@ from ...model.events import Event
 from ...model.interventions.strategy import Strategy
 from ..timeline import Timeline, snap
 from .branches import Response
-from .cache import ANY_STEP, Answers, Probe
+from .cache import ANY_STEP, Answers, CallCache
 from .risks import Risk, RiskReader, Risks
-from .search import Moment, Search
+from .search import EarliestArrival, Search
 from .series import ONE, Series
 from .state_space import Space
 from .tables import DEAD, Row
@@ -33,16 +33,16 @@ _SCATTER = 2_654_435_761  # multiples of it are spread evenly, in no order
 def refuse_if_too_large(
     timeline: Timeline, strategies: Sequence[Strategy], windows: frozenset[int]
 ) -> None:
-    """Raise `TooLargeError` if the scout passes a limit. Other faults are the full search's."""
+    """Raise `TooLargeError` if the check passes a limit. Other faults are the full search's."""
     try:
-        _Scout(timeline, strategies, windows).look()
+        _SizeCheck(timeline, strategies, windows).look()
     except TooLargeError:
         raise
     except InputError:
         return
 
 
-class _Sampler(Probe):
+class _Sampler(CallCache):
     """Asks at one step, and counts the calls that all the steps would take."""
 
     counts_steps = True
@@ -60,11 +60,11 @@ class _Sampler(Probe):
     ) -> Answers[T]:
         self._questions += 1
         place = self._questions * _SCATTER % 2**32 * len(steps) >> 32
-        one, before = steps[place : place + 1], self.stand_in.calls
+        one, before = steps[place : place + 1], self.tracer.calls
         answers = super().ask(asker, call, one, id, by_age=by_age, occasion=occasion)
         self.timed.clear()
-        if self.stand_in.read_age and self.counts_steps:
-            self.stand_in.calls = max(self.stand_in.calls, before + len(steps))
+        if self.tracer.read_age and self.counts_steps:
+            self.tracer.calls = max(self.tracer.calls, before + len(steps))
         return answers
 
     def _check_repeatable(self, again: Callable[[], object], first: object) -> None:
@@ -74,19 +74,19 @@ class _Sampler(Probe):
         return ONE
 
 
-class _Scout(Search):
+class _SizeCheck(Search):
     """Goes on from where it found most new states, but otherwise in no order.
 
     Neighbouring states mostly lead to the same others.
     """
 
-    probe: _Sampler
+    call_cache: _Sampler
 
     def look(self) -> None:
-        self.probe = _Sampler(self.timeline)
-        self.reader = RiskReader(self.probe)
-        self.space = Space(self.timeline, self.probe.stand_in.names, self.windows)
-        self._earliest: dict[int, Moment] = {DEAD: (0.0, 0)}
+        self.call_cache = _Sampler(self.timeline)
+        self.reader = RiskReader(self.call_cache)
+        self.space = Space(self.timeline, self.call_cache.tracer.names, self.windows)
+        self._earliest: dict[int, EarliestArrival] = {DEAD: (0.0, 0)}
         self._horizon = snap(self.timeline.horizon)
         self._new: list[int] = []
         self._kept: dict[Any, Risk] = {}
@@ -102,43 +102,43 @@ class _Scout(Search):
             self._new.clear()
             number, done = heapq.heappop(waiting)[-1], done + 1
             self._row(self.space.states[number], self._earliest[number])
-            expected = self.probe.stand_in.calls / done * len(self.space.states)
-            if self._by_age and expected > self.probe.most_calls:
+            expected = self.call_cache.tracer.calls / done * len(self.space.states)
+            if self._by_age and expected > self.call_cache.most_calls:
                 self._count_calls()
 
     def _has_events(self, number: int) -> bool:
         """Whether the full search is sure to go on to the state's events."""
-        moment = self._earliest.get(number, (math.inf, 0))
-        return moment[0] < self._horizon and not self.space.states[number][TIMERS]
+        arrival = self._earliest.get(number, (math.inf, 0))
+        return arrival[0] < self._horizon and not self.space.states[number][TIMERS]
 
     def _let_time_pass(self, number: int) -> None:
         """Clocks lead to further states with no call of the model's code."""
         if self.space.clocks and self._has_events(number):
-            state, moment = self.space.states[number], self._earliest[number]
+            state, arrival = self.space.states[number], self._earliest[number]
             if self.timeline.continuous:
-                self._add_advances(Row(), state, (moment[0], math.inf))
+                self._add_advances(Row(), state, (arrival[0], math.inf))
             else:
-                self._reach(self.space.number(self.space.ticked(state)), self._next_cycle(moment))
+                self._reach(self.space.number(self.space.ticked(state)), self._next_cycle(arrival))
 
     def _count_calls(self) -> None:
         """The states found may be enough to pass the limit, so ask them without going on."""
         counter, events = self._counter, self.timeline.blueprint.events
         for number in filter(self._has_events, range(self._counted, len(self.space.states))):
             state = self.space.states[number]
-            call = partial(counter.stand_in.describe, events, state)
+            call = partial(counter.tracer.describe, events, state)
             ask = partial(counter.ask, "events()", call, self.reader.steps, id)
             counter.recall("events", state, lambda: bool(ask()))  # noqa: B023
         self._counted = len(self.space.states)
 
-    def _reach(self, number: int, moment: Moment) -> int:
+    def _reach(self, number: int, arrival: EarliestArrival) -> int:
         if number not in self._earliest:
             self._new.append(number)
-            self._earliest[number] = moment
-        elif moment < self._earliest[number]:
-            self._earliest[number] = moment
+            self._earliest[number] = arrival
+        elif arrival < self._earliest[number]:
+            self._earliest[number] = arrival
         return number
 
-    def _add_events(self, row: Row, risks: Risks, state: State, later: Moment) -> None:
+    def _add_events(self, row: Row, risks: Risks, state: State, later: EarliestArrival) -> None:
         for risk in risks.events:
             for change in self._happen(risk, state).changes:
                 self._reach(self.space.after(state, change, by_event=True)[0], later)
@@ -165,8 +165,8 @@ class _Scout(Search):
 
     def _happen(self, risk: Risk, state: State) -> Response:
         # Where events() reads the age, this handler may be the one for a single step.
-        self.probe.counts_steps = risk not in self._by_age
+        self.call_cache.counts_steps = risk not in self._by_age
         try:
             return super()._happen(risk, state)
         finally:
-            self.probe.counts_steps = True
+            self.call_cache.counts_steps = True

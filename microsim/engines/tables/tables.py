@@ -8,8 +8,8 @@ from attrs import Factory, define, frozen
 from ...model.outcomes import in_order
 from ..lives import Label
 from ..timeline import Timeline, Visit
-from .branches import Earnings, Response
-from .cache import Probe
+from .branches import Response, Rewards
+from .cache import CallCache
 from .risks import Risks
 from .tracer import State, held
 
@@ -32,8 +32,8 @@ class Jump:
 class Row:
     """Everything that can happen in one state."""
 
-    earnings: list[Earnings] = Factory(list)
-    closing: list[Earnings] = Factory(list)  # in cycles: at the end of one, before any action
+    rewards: list[Rewards] = Factory(list)
+    closing: list[Rewards] = Factory(list)  # in cycles: at the end of one, before any action
     risks: Risks = Factory(lambda: Risks([], {}))
     events: list[Jump] = Factory(list)  # one for each of the risks
     actions: dict[str, Jump] = Factory(dict)
@@ -59,7 +59,7 @@ class Tables:
     entry: Jump
     timer_names: list[str]
     visits: list[list[Visit]]  # by strategy
-    probe: Probe
+    call_cache: CallCache
     windows: frozenset[int]  # the places of the clocks that actions start and that rewards read
     event_windows: frozenset[int]  # the same for events, with TIMERS if one schedules an action
 
@@ -73,9 +73,9 @@ class Tables:
         """Every outcome that can be booked."""
         responses = {jump.response for row in self.rows for jump in row.jumps()}
         branches = (b for r in (self.entry.response, *responses) for b in r.branches)
-        earnings = {earning for row in self.rows for earning in (*row.earnings, *row.closing)}
+        rewards = {reward for row in self.rows for reward in (*row.rewards, *row.closing)}
         booked = {column for branch in branches for column in branch.booked}
-        return in_order(booked | {column for earning in earnings for column in earning.amounts})
+        return in_order(booked | {column for reward in rewards for column in reward.amounts})
 
     @cached_property
     def starts(self) -> set[frozenset[str]]:

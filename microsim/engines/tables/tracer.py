@@ -10,7 +10,7 @@ from attrs import define, frozen
 from ...model.errors import ModelError, TooLargeError
 from ...model.person import Handler, Person
 from ...model.units import INSTANT
-from .. import validation as rules
+from .. import validation
 from ..timeline import Timeline
 from ..within_step import exact_of, whole_of
 from .handler_keys import identity
@@ -99,7 +99,7 @@ class Tree:
     leaves: list[Leaf]
 
 
-class StandIn:
+class Tracer:
     """Plays the engine's part for a person whose state is given."""
 
     def __init__(self, timeline: Timeline) -> None:
@@ -198,7 +198,7 @@ class StandIn:
     def require_action(self, what: str) -> None:
         """Refuse chance and effects while the model is only describing."""
         if not self._acting:
-            raise rules.only_describes(what)
+            raise validation.only_describes(what)
 
     def read(self, index: int) -> Any:
         """An attribute's value, noting that the answer depends on it."""
@@ -274,14 +274,14 @@ class StandIn:
     def pick(self, name: str, options: Sequence[T], probabilities: Sequence[Any]) -> T:
         self.require_action(f"draws '{name}'")
         self._picks += 1
-        if self._depth >= MOST_DEPTH or self._picks > rules.MOST_CHOICES:
-            raise rules.endless_loop(f"the choice '{name}' repeats")
+        if self._depth >= MOST_DEPTH or self._picks > validation.MOST_CHOICES:
+            raise validation.endless_loop(f"the choice '{name}' repeats")
         is_replay = self._depth < len(self._path)
         if is_replay and self._path[self._depth].ordinal == self._picks:
             return self._follow()  # type: ignore[no-any-return]
         if self.view_time or self.view_clock:
             probabilities = [exact_of(probability) for probability in probabilities]
-        rules.check_choice(name, options, probabilities)
+        validation.check_choice(name, options, probabilities)
         possible = [k for k, p in enumerate(probabilities) if _is_possible(p)]
         if len(possible) == 1:
             return options[possible[0]]
@@ -298,7 +298,7 @@ class StandIn:
 
     def book(self, column: str, amount: float) -> None:
         self.require_action(f"books '{column}'")
-        rules.check_amount(column, amount)
+        validation.check_amount(column, amount)
         self._booked[column] = self._booked.get(column, 0.0) + exact_of(amount)
 
     def schedule(self, name: str, after: float, then: Handler) -> None:

@@ -14,7 +14,7 @@ TO_AGENTS = "or use the agents engine, which needs no tables."
 
 @lru_cache(maxsize=64)
 def watched(person_type: Any, names: tuple[str, ...]) -> type[Person]:
-    """A subclass whose attributes are read and written through its stand-in."""
+    """A subclass whose attributes are read and written through its tracer."""
 
     def attribute(index: int) -> property:
         return property(

@@ -42,7 +42,7 @@ GENERATORS = ("events", "programmes", "scenarios")
 _passed = WeakSet[type]()
 
 
-def refuse_slips(model: type[AnyModel]) -> None:
+def lint_model(model: type[AnyModel]) -> None:
     """Refuse a misnamed method or setting that nothing uses, and lines that have no effect."""
     if model in _passed:
         return

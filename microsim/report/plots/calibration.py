@@ -7,14 +7,14 @@ from matplotlib.figure import Figure
 
 from ...analysis.calibration.analysis import Calibration
 from ...analysis.calibration.targets import ages_of, series_of
-from .registry import draws
+from .registry import register_plot
 from .style import BLUE, GREY, INK, SMALL, legend, money_axis, percent_axis
 
 OPEN_BAND = 5  # the years that 85+ is drawn as covering
 UNITS = {"prevalence": "Prevalence", "incidence": "A person-year", "count": "A person entering"}
 
 
-@draws(Calibration, "fit", default=True)
+@register_plot(Calibration, "fit", default=True)
 def fit(figure: Figure, result: Calibration) -> None:
     """Each series of targets by age, with the model before and after."""
     table = result.fitted().reset_index(drop=True)

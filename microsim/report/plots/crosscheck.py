@@ -6,13 +6,13 @@ from matplotlib.figure import Figure
 
 from ...analysis.core.standard_errors import NOISE
 from ...analysis.inspection.crosscheck import Check
-from .registry import draws
+from .registry import register_plot
 from .style import FAINT, GREY, INK, SIZE, SMALL, legend_below, point
 
 MOST_NAMED = 12  # strategies
 
 
-@draws(Check, "z")
+@register_plot(Check, "z")
 def z_scores(figure: Figure, result: Check) -> None:
     """A row for each outcome, a mark for each strategy, and a ring round any disagreement."""
     comparisons = result.agreement.comparisons

@@ -13,7 +13,7 @@ from ...analysis.subgroups.equity import Equity
 from ...analysis.subgroups.result import Heterogeneity
 from ...analysis.twins.analysis import Twins
 from ...model.errors import InputError
-from .registry import draws
+from .registry import register_plot
 from .style import GREY, SIZE, SMALL, area, colour, legend, line, money_axis, percent_axis, point
 
 NINETY_FIVE = 1.96  # standard errors
@@ -57,7 +57,7 @@ def _fit(figure: Figure, values: pd.DataFrame) -> None:
     figure.set_size_inches(SIZE[0], min(1.5 + len(values) * max(0.3, 0.15 * values.shape[1]), 40))
 
 
-@draws(Heterogeneity, "groups", default=True)
+@register_plot(Heterogeneity, "groups", default=True)
 def groups(figure: Figure, result: Heterogeneity) -> None:
     """Each group's net benefit; or its QALYs gained, without a willingness to pay."""
     table, (reference, *names) = result.summary(), result.overall.names
@@ -77,7 +77,7 @@ def groups(figure: Figure, result: Heterogeneity) -> None:
     legend(axes)
 
 
-@draws(Heterogeneity, "plane")
+@register_plot(Heterogeneity, "plane")
 def plane(figure: Figure, result: Heterogeneity) -> None:
     """Each group on the cost-effectiveness plane."""
     table, (reference, *names) = result.summary(), result.overall.names
@@ -123,7 +123,7 @@ def _cross(axes: Axes) -> None:
     money_axis(axes.yaxis)
 
 
-@draws(Twins, "gains", default=True)
+@register_plot(Twins, "gains", default=True)
 def gains(figure: Figure, result: Twins) -> None:
     """How many in 1,000 gain, or lose, at least so much."""
     harmed, helped = figure.subplots(1, 2, sharey=True)
@@ -138,7 +138,7 @@ def gains(figure: Figure, result: Twins) -> None:
     legend(helped, title=f"against {result.reference}")
 
 
-@draws(Twins, "lead-time")
+@register_plot(Twins, "lead-time")
 def lead_time(figure: Figure, result: Twins) -> None:
     """Of those diagnosed earlier than their twin, the share for whom it is by at least so long."""
     if result.diagnosis is None:
@@ -156,7 +156,7 @@ def lead_time(figure: Figure, result: Twins) -> None:
     legend(axes, title=f"against {result.reference}")
 
 
-@draws(Adherence, "patterns", default=True)
+@register_plot(Adherence, "patterns", default=True)
 def by_pattern(figure: Figure, result: Adherence) -> None:
     """QALYs gained under each pattern, per person invited and per person screened."""
     table = result.summary()
@@ -175,7 +175,7 @@ def by_pattern(figure: Figure, result: Adherence) -> None:
     legend(panels[-1], title=f"against {result.reference}")
 
 
-@draws(Adherence, "sweep")
+@register_plot(Adherence, "sweep")
 def sweep(figure: Figure, result: Adherence) -> None:
     """QALYs gained as one round comes to predict the next, at the same overall attendance."""
     if not result.programmes:
@@ -196,7 +196,7 @@ def sweep(figure: Figure, result: Adherence) -> None:
     legend(axes)
 
 
-@draws(Equity, "groups", default=True)
+@register_plot(Equity, "groups", default=True)
 def net_health(figure: Figure, result: Equity) -> None:
     """Each group's net health benefit."""
     reference, *names = result.summary().index
@@ -209,7 +209,7 @@ def net_health(figure: Figure, result: Equity) -> None:
     legend(axes)
 
 
-@draws(Equity, "plane")
+@register_plot(Equity, "plane")
 def equity_plane(figure: Figure, result: Equity) -> None:
     """What each strategy does to total health, against what it does to equity."""
     axes = figure.subplots()
@@ -221,7 +221,7 @@ def equity_plane(figure: Figure, result: Equity) -> None:
     legend(axes)
 
 
-@draws(Equity, "aversion")
+@register_plot(Equity, "aversion")
 def by_aversion(figure: Figure, result: Equity) -> None:
     """Each strategy's worth as inequality is given more weight."""
     axes = figure.subplots()

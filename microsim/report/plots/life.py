@@ -8,13 +8,13 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from ...analysis.twins.trace import Trace
-from .registry import draws
+from .registry import register_plot
 from .style import INK, MARKERS, SIZE, area, legend_below, point
 
 
-@draws(Trace, "life")
+@register_plot(Trace, "life")
 def life(figure: Figure, result: Trace) -> None:
-    """A bar for each strategy, shaded by state, with a mark above it for each happening."""
+    """A bar for each strategy, shaded by state, with a mark above it for each event."""
     log = result.log
     lives = dict(list(log.groupby("strategy", sort=False)))
     words = _differences([state for state in log["state"].unique() if state != "dead"])
@@ -24,13 +24,13 @@ def life(figure: Figure, result: Trace) -> None:
     bars: dict[str, Artist] = {}
     marks: dict[str, Artist] = {}
     look: dict[str, Any]
-    for row, story in enumerate(lives.values()):
-        ages = story["age"].tolist()
+    for row, log in enumerate(lives.values()):
+        ages = log["age"].tolist()
         ends = [*ages[1:], _last_age(result, ages)]
-        heights = story.groupby("age").cumcount()  # things at one age are stacked
+        heights = log.groupby("age").cumcount()  # things at one age are stacked
         step = min(0.15, 0.36 / max(heights.max(), 1))
         for age, end, state, event, height in zip(
-            ages, ends, story["state"], story["event"], heights, strict=True
+            ages, ends, log["state"], log["event"], heights, strict=True
         ):
             if state != "dead" and end > age:
                 look = area(states.index(state)) | {"linewidth": 0}

@@ -3,11 +3,11 @@
 from matplotlib.figure import Figure
 
 from ...io.life_tables import FoundLifeTables
-from .registry import draws
+from .registry import register_plot
 from .style import legend, line
 
 
-@draws(FoundLifeTables, "mortality")
+@register_plot(FoundLifeTables, "mortality")
 def mortality(figure: Figure, tables: FoundLifeTables) -> None:
     """The yearly probability of dying, on a log scale, where a wrong unit or a slip stands out."""
     axes = figure.subplots()

@@ -13,7 +13,7 @@ from ...analysis.core.base import cohort_in_words
 from ...analysis.core.occupancy import UNFOLLOWED
 from ...analysis.core.result import Result
 from ...model.errors import unknown
-from .registry import draws
+from .registry import register_plot
 from .style import SIZE, SMALL, legend_below, line, percent_axis, point
 
 MOST_STATES, MOST_STRATEGIES = 12, 7  # unless the user names them
@@ -21,7 +21,7 @@ MARKS = 14  # of the simulation, along each line
 Names = str | Sequence[str] | None
 
 
-@draws(Result, "occupancy")
+@register_plot(Result, "occupancy")
 def occupancy(
     figure: Figure,
     result: Result,

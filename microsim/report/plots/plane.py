@@ -12,14 +12,14 @@ from ...analysis.core.increments import DOMINATED, EXTENDEDLY_DOMINATED, FRONTIE
 from ...analysis.core.result import Result
 from ...analysis.core.standard_errors import NOISE
 from ..numbers import money
-from .registry import draws
+from .registry import register_plot
 from .style import GREY, INK, SIZE, amount, legend, money_axis, point
 
 MOST_NAMED = 12  # beyond this, only the frontier's strategies are named
 MOST_ON_FRONTIER = 40  # and beyond this, none
 
 
-@draws(Result, "plane", default=True)
+@register_plot(Result, "plane", default=True)
 def run_plane(figure: Figure, result: Result) -> None:
     """The exact cohort's figures if there are any, with the simulation's intervals over them."""
     axes = figure.subplots()
@@ -43,7 +43,7 @@ def run_plane(figure: Figure, result: Result) -> None:
     _frame(figure, axes, result.names[0], result.setup.currency, result.wtp, source)
 
 
-@draws(Frontier, "plane")
+@register_plot(Frontier, "plane")
 def given_plane(figure: Figure, result: Frontier) -> None:
     """Strategies whose costs and effects were given."""
     axes, table = figure.subplots(), result.summary()

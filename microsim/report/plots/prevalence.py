@@ -5,11 +5,11 @@ from matplotlib.figure import Figure
 
 from ...analysis.calibration.other_cause_fit import OtherCauseFit
 from ...analysis.surveys.prevalence import Prevalence
-from .registry import draws
+from .registry import register_plot
 from .style import BLUE, GREY, VERMILION, legend, percent_axis
 
 
-@draws(Prevalence, "prevalence")
+@register_plot(Prevalence, "prevalence")
 def by_age(figure: Figure, found: Prevalence) -> None:
     """Each age group's prevalence with its exact interval, and the log-binomial trend."""
     axes = figure.subplots()
@@ -35,7 +35,7 @@ def by_age(figure: Figure, found: Prevalence) -> None:
     legend(axes, loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
 
 
-@draws(OtherCauseFit, "curve")
+@register_plot(OtherCauseFit, "curve")
 def other_cause(figure: Figure, fit: OtherCauseFit) -> None:
     """The studies' pairs of hazard ratios, the fitted curve, and its bootstrap band."""
     axes = figure.subplots()

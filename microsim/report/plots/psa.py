@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ...analysis.uncertainty.psa_result import Psa
 from ...engines.registry import checked_count
-from .registry import draws
+from .registry import register_plot
 from .style import (
     BLUE,
     FAINT,
@@ -28,7 +28,7 @@ from .style import (
 MOST_POINTS = 2_000  # of each strategy; more would only hide the others
 
 
-@draws(Psa, "plane", default=True)
+@register_plot(Psa, "plane", default=True)
 def plane(figure: Figure, result: Psa) -> None:
     """Each draw's increments over the reference, and their means."""
     axes, outcomes, currency = figure.subplots(), result.outcomes(), result.setup.currency
@@ -52,7 +52,7 @@ def plane(figure: Figure, result: Psa) -> None:
     legend(axes, title=f"{part}{result.draws:,} draws, and the mean")
 
 
-@draws(Psa, "acceptability")
+@register_plot(Psa, "acceptability")
 def acceptability(figure: Figure, result: Psa, *, wtp: ArrayLike | None = None) -> None:
     """Acceptability curves, with the frontier: the strategy with the greatest mean net benefit."""
     axes = _curves(figure, result, wtp, "probability_best", "frontier")
@@ -60,7 +60,7 @@ def acceptability(figure: Figure, result: Psa, *, wtp: ArrayLike | None = None) 
     axes.set(ylabel="Probability of being best", ylim=(-0.02, 1.02))
 
 
-@draws(Psa, "loss")
+@register_plot(Psa, "loss")
 def loss(figure: Figure, result: Psa, *, wtp: ArrayLike | None = None) -> None:
     """Expected loss curves. The lowest of them is the EVPI."""
     axes = _curves(figure, result, wtp, "expected_loss", "EVPI")
@@ -68,7 +68,7 @@ def loss(figure: Figure, result: Psa, *, wtp: ArrayLike | None = None) -> None:
     axes.set_ylabel("Expected loss per person")
 
 
-@draws(Psa, "evpi")
+@register_plot(Psa, "evpi")
 def evpi(figure: Figure, result: Psa, *, wtp: ArrayLike | None = None) -> None:
     """The expected value of perfect information, by willingness to pay."""
     axes, losses = figure.subplots(), result.acceptability(wtp)["expected_loss"].unstack()
@@ -79,7 +79,7 @@ def evpi(figure: Figure, result: Psa, *, wtp: ArrayLike | None = None) -> None:
     legend(axes)
 
 
-@draws(Psa, "evppi")
+@register_plot(Psa, "evppi")
 def evppi(figure: Figure, result: Psa, *, top: int = 12) -> None:
     """The value of learning everything, the `top` parameters, the groups and the studies."""
     table = result.information().reset_index()

@@ -3,11 +3,11 @@
 from matplotlib.figure import Figure
 
 from ...analysis.queues.result import Queues
-from .registry import draws
+from .registry import register_plot
 from .style import legend, line
 
 
-@draws(Queues, "waiting", default=True)
+@register_plot(Queues, "waiting", default=True)
 def waiting(figure: Figure, result: Queues) -> None:
     """The length of each waiting list, year by year."""
     axes = figure.subplots()
@@ -20,7 +20,7 @@ def waiting(figure: Figure, result: Queues) -> None:
     legend(axes)
 
 
-@draws(Queues, "losses")
+@register_plot(Queues, "losses")
 def losses(figure: Figure, result: Queues) -> None:
     """The QALYs that the queue costs each cohort, with one standard error either side."""
     axes = figure.subplots()

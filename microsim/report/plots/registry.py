@@ -1,8 +1,8 @@
 """Which plots each kind of result has.
 
-Any file in this folder adds a plot with `draws`; the files are found automatically:
+Any file in this folder adds a plot with `register_plot`; the files are found automatically:
 
-    @draws(Result, "plane", default=True)
+    @register_plot(Result, "plane", default=True)
     def plane(figure: Figure, result: Result, *, labels: bool = True) -> None:
         axes = figure.subplots()
         axes.plot(x, y, label=name, **line(0))  # `style` has colours, money axes and legends
@@ -30,7 +30,9 @@ Drawing = TypeVar("Drawing", bound=Callable[..., None])
 _DRAWINGS: dict[type, dict[str, Callable[..., None]]] = {}
 
 
-def draws(result_type: type, kind: str, *, default: bool = False) -> Callable[[Drawing], Drawing]:
+def register_plot(
+    result_type: type, kind: str, *, default: bool = False
+) -> Callable[[Drawing], Drawing]:
     """Register `function(figure, result, *, options)` as one kind of plot of a type of result.
 
     Without a `default`, a type's first plot is its default. Stack it to serve several types.

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...analysis.schedules.result import Schedules
-from .registry import draws
+from .registry import register_plot
 from .style import (
     BLUE,
     FAINT,
@@ -32,7 +32,7 @@ def _up_to(table: pd.DataFrame, result: Schedules, max_icer: float | None) -> pd
     return table[~(table["icer"] > (np.inf if max_icer is None else max_icer))]
 
 
-@draws(Schedules, "frontier", default=True)
+@register_plot(Schedules, "frontier", default=True)
 def frontier(figure: Figure, result: Schedules, *, max_icer: float | None = None) -> None:
     """The frontier of each age group, by default up to three times the willingness to pay."""
     axes, currency = figure.subplots(), result.setup.currency
@@ -58,7 +58,7 @@ def frontier(figure: Figure, result: Schedules, *, max_icer: float | None = None
         legend(axes, loc="best")
 
 
-@draws(Schedules, "ages")
+@register_plot(Schedules, "ages")
 def ages(figure: Figure, result: Schedules, *, max_icer: float | None = None) -> None:
     """The ages of each frontier schedule, against the threshold from which it is the best."""
     axes, table = figure.subplots(), _up_to(result.summary(), result, max_icer)
@@ -78,7 +78,7 @@ def ages(figure: Figure, result: Schedules, *, max_icer: float | None = None) ->
     figure.set_figheight(max(figure.get_figheight(), 1 + 0.17 * len(rows)))
 
 
-@draws(Schedules, "acceptability")
+@register_plot(Schedules, "acceptability")
 def acceptability(figure: Figure, result: Schedules) -> None:
     """How often each frontier schedule is best; those that seldom are, together."""
     if result.draws is None:

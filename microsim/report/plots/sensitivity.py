@@ -12,7 +12,7 @@ from ...analysis.uncertainty.scenarios import ScenarioAnalysis
 from ...analysis.uncertainty.threshold import Threshold
 from ...analysis.uncertainty.two_way import TwoWay
 from ...engines.registry import checked_count
-from .registry import draws
+from .registry import register_plot
 from .style import (
     BLUE,
     GREY,
@@ -38,7 +38,7 @@ def _short(value: float) -> str:
     return amount(float(f"{value:.3g}"))
 
 
-@draws(Sensitivity, "tornado", default=True)
+@register_plot(Sensitivity, "tornado", default=True)
 def tornado(figure: Figure, result: Sensitivity, *, top: int = 15) -> None:
     """The `top` widest swings in net benefit, with the ICERs at their ends beside them."""
     everything = result.summary()
@@ -88,7 +88,7 @@ def _beside(axes: Axes, texts: list[str]) -> None:
         )
 
 
-@draws(TwoWay, "map", default=True)
+@register_plot(TwoWay, "map", default=True)
 def best_map(figure: Figure, result: TwoWay) -> None:
     """The best strategy at each pair of values."""
     table, axes = result.summary(), figure.subplots()
@@ -118,7 +118,7 @@ def best_map(figure: Figure, result: TwoWay) -> None:
     legend(axes, [*handles, *marks], title=title)
 
 
-@draws(Threshold, "threshold", default=True)
+@register_plot(Threshold, "threshold", default=True)
 def crossing(figure: Figure, result: Threshold) -> None:
     """Each strategy's net benefit along the parameter, and where the lead changes."""
     axes, curves = figure.subplots(), result.curve()["delta_net_benefit"].unstack()
@@ -133,7 +133,7 @@ def crossing(figure: Figure, result: Threshold) -> None:
     legend(axes)
 
 
-@draws(ScenarioAnalysis, "scenarios", default=True)
+@register_plot(ScenarioAnalysis, "scenarios", default=True)
 def scenarios(figure: Figure, result: ScenarioAnalysis) -> None:
     """Each strategy's net benefit in each scenario."""
     table, best = result.summary(), result.best()

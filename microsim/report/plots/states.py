@@ -17,7 +17,7 @@ from ...analysis.inspection.state_graph import Transitions, transitions
 from ...analysis.run.analysis import Strategies
 from ...model.errors import InputError
 from ...model.model import AnyModel, Model
-from .registry import draws
+from .registry import register_plot
 from .style import FAINT, GREY, INK, SMALL, colour
 
 MOST_STATES = 40
@@ -38,7 +38,7 @@ class _Box:
         return self.bottom - 0.12
 
 
-@draws(Model, "states")
+@register_plot(Model, "states")
 def diagram(
     figure: Figure,
     model: AnyModel,

@@ -11,14 +11,14 @@ from ...analysis.inspection.entry_tree import EntryTree
 from ...engines.arrays import Floats
 from ...model.errors import InputError
 from ..numbers import figure as rounded
-from .registry import draws
+from .registry import register_plot
 from .style import BLUE, GREY, INK, VERMILION
 
 MOST_ENDS = 60
 LEVEL = 1.35  # inches
 
 
-@draws(EntryTree, "tree")
+@register_plot(EntryTree, "tree")
 def tree(figure: Figure, result: EntryTree) -> None:
     """Each branch with its chance, and each end with its expected cost and QALYs."""
     nodes = result.nodes()

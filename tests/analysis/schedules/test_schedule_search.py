@@ -25,8 +25,8 @@ from microsim import (
     schedules,
     waits,
 )
-from microsim.analysis.schedules import branch_and_bound as hull
-from microsim.analysis.schedules import linear_maps as course
+from microsim.analysis.schedules import branch_and_bound
+from microsim.analysis.schedules import linear_maps as maps
 from microsim.analysis.schedules.limits import Limits
 from microsim.analysis.schedules.result import ages_text
 
@@ -150,7 +150,7 @@ def assert_equals_brute_force(model, programme, ages, **limits):
 
 @pytest.fixture(autouse=True)
 def bound_even_small_blocks(monkeypatch):
-    monkeypatch.setattr(hull, "SMALL_BLOCK", 4)
+    monkeypatch.setattr(branch_and_bound, "SMALL_BLOCK", 4)
 
 
 @pytest.mark.parametrize(
@@ -193,9 +193,9 @@ def test_random_models_equal_brute_force(key):
 @pytest.mark.parametrize("key", range(4))
 def test_bounds_lose_nothing_against_trying_every_pair(key, monkeypatch):
     model, ages = Random(key=key, cycle=1, horizon=25), range(50, 70)
-    monkeypatch.setattr(hull, "SMALL_BLOCK", 500)
+    monkeypatch.setattr(branch_and_bound, "SMALL_BLOCK", 500)
     bounded = schedules(model, ages=ages)
-    monkeypatch.setattr(hull, "SMALL_BLOCK", 2**20)
+    monkeypatch.setattr(branch_and_bound, "SMALL_BLOCK", 2**20)
     assert list(bounded.summary().index) == list(schedules(model, ages=ages).summary().index)
     assert bounded.qaly_tolerance < 1e-9
 
@@ -295,7 +295,7 @@ def test_each_limit_in_a_refusal_is_the_loosest_that_fits():
 
 
 def test_too_many_states_are_refused_with_the_ages_that_fit(monkeypatch):
-    monkeypatch.setattr(course, "MOST_WORK", 1e4)
+    monkeypatch.setattr(maps, "MOST_WORK", 1e4)
     with pytest.raises(InputError, match="too large to search over 10 ages") as refusal:
         schedules(Random(cycle=1), ages="50-59")
     last = str(refusal.value).split("from 50 to ")[1][:2]

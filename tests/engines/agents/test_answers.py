@@ -18,7 +18,7 @@ def assert_told_and_untold_lives_are_equal(model, strategies, people=100):
     agents = Agents(blueprint, blueprint.strategies(strategies), 1)
     for strategy in range(len(agents.strategies)):
         told, untold = (
-            agents.simulate(strategy, np.arange(people), stories=tell) for tell in (True, False)
+            agents.simulate(strategy, np.arange(people), logs=tell) for tell in (True, False)
         )
         assert told.columns == untold.columns
         np.testing.assert_array_equal(told.values, untold.values)

@@ -12,10 +12,10 @@ def test_no_life_depends_on_how_many_are_in_the_making_at_once(seed, monkeypatch
     blueprint = Blueprint(model)
     assert model.cycle is not None
     compiled = engine.Compiled(blueprint, blueprint.strategies(strategies[2:3]), 1)
-    crowded = compiled.simulate(0, np.arange(2500), stories=True, witnesses=True)
+    crowded = compiled.simulate(0, np.arange(2500), logs=True, witnesses=True)
     monkeypatch.setattr(engine, "MOST_LANES", 1)
-    alone = compiled.simulate(0, np.arange(2500), stories=True, witnesses=True)
+    alone = compiled.simulate(0, np.arange(2500), logs=True, witnesses=True)
     np.testing.assert_array_equal(crowded.values, alone.values)
     np.testing.assert_array_equal(crowded.occupancy.counts, alone.occupancy.counts)
-    assert crowded.stories == alone.stories
+    assert crowded.logs == alone.logs
     assert crowded.witnesses == alone.witnesses

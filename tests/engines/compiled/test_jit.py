@@ -37,7 +37,7 @@ def test_every_file_of_the_kernel_is_in_its_fingerprint(tmp_path, monkeypatch):
 
 
 def test_a_folder_that_cannot_hold_the_cache_still_caches_until_another_file_changes(tmp_path):
-    rules = copy_of_the_package(tmp_path) / "engines/validation.py"
+    validation = copy_of_the_package(tmp_path) / "engines/validation.py"
     (tmp_path / "probe.py").write_text(PROBE)
     (tmp_path / "__pycache__").touch()  # unlike a folder's permissions, this stops root too
     settings = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
@@ -49,5 +49,5 @@ def test_a_folder_that_cannot_hold_the_cache_still_caches_until_another_file_cha
 
     limit, hits = limit_and_hits()
     assert (hits, limit_and_hits()) == (0, (limit, 1))
-    rules.write_bytes(rules.read_bytes() + b"MOST_EVENTS += 1\n")
+    validation.write_bytes(validation.read_bytes() + b"MOST_EVENTS += 1\n")
     assert limit_and_hits() == (limit + 1, 0)

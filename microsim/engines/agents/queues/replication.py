@@ -15,7 +15,7 @@ from ...timeline import snap
 from ..engine import Agents
 from ..life import Life
 from ..ownership import SharedEnvironment
-from ..priorities import PASSING_OF_TIME, Flow, Moment, run_until
+from ..priorities import PASSING_OF_TIME, Flow, PrioritisedEvent, run_until
 from .capacity import Capacity
 from .services import Demand, InContinuousTime, InCycles, Limited, Unlimited
 
@@ -94,5 +94,5 @@ def _entry_times(agents: Agents, numbers: Integers, people: int) -> Floats:
 
 def _entries(agents: Agents, strategy: int, lives: Sequence[Life]) -> Flow:
     for life in sorted(lives, key=lambda life: life.born):
-        yield Moment(life.env, life.born, PASSING_OF_TIME)
+        yield PrioritisedEvent(life.env, life.born, PASSING_OF_TIME)
         agents.start(life, strategy)

@@ -16,7 +16,7 @@ from ....model.units import INSTANT
 from ... import random_streams as streams
 from ..cycles import as_part_of_event
 from ..life import Life
-from ..priorities import SERVICE, Flow, Moment
+from ..priorities import SERVICE, Flow, PrioritisedEvent
 from ..requests import SERVED, Request
 from .capacity import Capacity
 
@@ -81,7 +81,7 @@ class Limited(_Sharing):
         else:
             life.requests.append(request)
             # Lots settle the order of those who ask together, or the oldest would always lead.
-            lot = streams.uniform(life.luck.key + streams.name_key("queue", service), life.step)
+            lot = streams.uniform(life.draws.key + streams.name_key("queue", service), life.step)
             self.lists[service].put((priority, self.env.now, lot, len(self.log), request))
 
     def _admits(self, request: Request) -> bool:
@@ -167,7 +167,7 @@ class InCycles(Limited):
             self.env.process(self._session(step))
 
     def _session(self, step: int) -> Flow:
-        yield Moment(self.env, step * self.cycle, SERVICE)
+        yield PrioritisedEvent(self.env, step * self.cycle, SERVICE)
         while any(self._work_off(service, step) for service in self.lists):
             pass  # being served may lead to a request for another service
         self.sessions.remove(step)
@@ -207,8 +207,8 @@ class InContinuousTime(Limited):
         while request is not None:
             duration = self.durations[service]
             if self.capacities[service].exponential:
-                duration *= -math.log(request.life.luck.uniform("service", service))
-            yield Moment(env, env.now + duration, SERVICE)
+                duration *= -math.log(request.life.draws.uniform("service", service))
+            yield PrioritisedEvent(env, env.now + duration, SERVICE)
             request = self._next(service)
             if request is not None:
                 life = request.life

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...arrays import Floats, Integers
 from ...compiled.disk_cache import kept_on_disk
-from .packing import Course, Figures, Maps
+from .packing import Figures, Maps, PackedStages
 
 F = TypeVar("F", bound=Callable[..., Any])
 Flags = NDArray[np.bool_]
@@ -193,7 +193,7 @@ def _clear(held: Flags) -> None:
 @_piece
 def _pass_time(
     maps: Maps,
-    course: Course,
+    stages: PackedStages,
     stage: int,
     weights: Floats,
     cohort: Cohort,
@@ -202,10 +202,10 @@ def _pass_time(
 ) -> None:
     """Continuous time at constant rates, by uniformisation. It changes `cohort` in place."""
     power, following, booked, spent, was_held, leaving, chances, years, worth = room
-    moves, forces = course.moves[stage], course.forces
+    moves, forces = stages.moves[stage], stages.forces
     rate = _leaving(maps, moves, weights, leaving)
-    parts = math.ceil((rate + 1) * course.lengths[stage] / LONGEST_SERIES)
-    length = course.lengths[stage] / parts
+    parts = math.ceil((rate + 1) * stages.lengths[stage] / LONGEST_SERIES)
+    length = stages.lengths[stage] / parts
     needed = _series(rate, length, forces, chances, years)
     for part in range(parts):
         _clear(power[1])
@@ -224,17 +224,23 @@ def _pass_time(
         for way in range(forces.size):
             later = math.exp(-forces[way] * part * length)
             for column in range(worth.size):
-                worth[column] = course.worths[stage, column] * later * (course.ways[column] == way)
-            _apply(maps, course.gains[stage], weights, (spent[way], was_held[way]), booked)
+                worth[column] = stages.worths[stage, column] * later * (stages.ways[column] == way)
+            _apply(maps, stages.gains[stage], weights, (spent[way], was_held[way]), booked)
             _book(booked, worth, totals)
 
 
 @_compiled
 def run_draws(
-    figures: Figures, maps: Maps, course: Course, first: int, last: int, out: Floats, alive: Floats
+    figures: Figures,
+    maps: Maps,
+    stages: PackedStages,
+    first: int,
+    last: int,
+    out: Floats,
+    alive: Floats,
 ) -> None:
     """Fill in, for these draws, the totals by column and the share still alive at the end."""
-    states, columns, ways = maps.starts.shape[1] - 1, len(out), course.forces.size
+    states, columns, ways = maps.starts.shape[1] - 1, len(out), stages.forces.size
     shares, held = np.empty((4 + ways, states, LANES)), np.zeros((3 + ways, states), np.bool_)
     cohort, spare, third = (shares[0], held[0]), (shares[1], held[1]), (shares[2], held[2])
     booked = (np.empty((columns, LANES)), np.zeros(columns, np.bool_))
@@ -247,12 +253,12 @@ def run_draws(
         _clear(cohort[1])
         cohort[0][0].fill(1.0)
         cohort[1][0] = True
-        for stage in range(course.steps.size):
-            moves, gains, step = course.moves[stage], course.gains[stage], course.steps[stage]
+        for stage in range(stages.steps.size):
+            moves, gains, step = stages.moves[stage], stages.gains[stage], stages.steps[stage]
             _weigh(figures, maps, gains, step, start, weights, at)
             if moves >= 0:
                 _weigh(figures, maps, moves, step, start, weights, at)
-            if course.lengths[stage] > 0:
+            if stages.lengths[stage] > 0:
                 room = (
                     spare,
                     third,
@@ -264,14 +270,14 @@ def run_draws(
                     years,
                     worth,
                 )
-                _pass_time(maps, course, stage, weights, cohort, room, totals)
+                _pass_time(maps, stages, stage, weights, cohort, room, totals)
             else:
                 _apply(maps, gains, weights, cohort, booked)
-                _book(booked, course.worths[stage], totals)
+                _book(booked, stages.worths[stage], totals)
                 if moves >= 0:
                     _apply(maps, moves, weights, cohort, spare)
                     cohort, spare = spare, cohort
-            if course.is_unlimited and _is_spent(cohort):
+            if stages.is_unlimited and _is_spent(cohort):
                 break
         for lane in range(min(LANES, last - start)):
             alive[start + lane] = _alive(cohort, lane)

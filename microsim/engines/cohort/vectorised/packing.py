@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...arrays import Floats, Integers
 from ..chain import Chain
 from ..sparse import Pool, SparseMap
-from ..stages import Accrual, Census, Interval, Leap, Offer
+from ..stages import Accrual, Interval, OccupancyReading, Transition, VisitKey
 from .lumping import Entries, lumped
 
 MOST_FACTORS = 4
@@ -39,7 +39,7 @@ class Maps(NamedTuple):
     by_step: NDArray[np.bool_]
 
 
-class Course(NamedTuple):
+class PackedStages(NamedTuple):
     """One strategy's stages. Each books `gains`, and then makes its `moves`, if they are not -1.
 
     In a stage with a length, both are rates. Each column's way is its place among the `forces`.
@@ -74,7 +74,7 @@ class Planner:
         self._by_step = np.array([len(series) > 1 for series in chain.pool.series])
         self._maps: dict[tuple[tuple[SparseMap, ...], ...], Maps] = {}
 
-    def plan(self, offers: set[Offer]) -> tuple[Maps, Course]:
+    def plan(self, offers: set[VisitKey]) -> tuple[Maps, PackedStages]:
         """The maps and stages of the strategy that takes up these offers."""
         stages = self._stages(offers)
         # Moves come first among the maps, then gains. Each stage's gains may be of several maps.
@@ -88,7 +88,7 @@ class Planner:
         timeline = self.chain.timeline
         forces = timeline.forces[[timeline.discounting(c) for c in self.chain.tables.columns]]
         distinct = np.unique(forces[self.wanted])
-        return self._maps[key], Course(
+        return self._maps[key], PackedStages(
             np.array(
                 [
                     -1 if isinstance(s, Accrual) else moving.index(s.moves.transitions)
@@ -104,20 +104,24 @@ class Planner:
             timeline.model.horizon == math.inf,
         )
 
-    def _stages(self, offers: set[Offer]) -> list[Accrual | Leap | Interval]:
-        stages: list[Accrual | Leap | Interval] = []
+    def _stages(self, offers: set[VisitKey]) -> list[Accrual | Transition | Interval]:
+        stages: list[Accrual | Transition | Interval] = []
         for stage in self.chain.stages:
-            if isinstance(stage, Census):
+            if isinstance(stage, OccupancyReading):
                 continue
-            if isinstance(stage, Leap) and stage.offer is not None and stage.offer not in offers:
+            if (
+                isinstance(stage, Transition)
+                and stage.offer is not None
+                and stage.offer not in offers
+            ):
                 continue
             last = stages[-1] if stages else None
             if (
                 isinstance(stage, Accrual)
                 and isinstance(last, Accrual)
-                and (last.step, last.earnings) == (stage.step, stage.earnings)
+                and (last.step, last.rewards) == (stage.step, stage.rewards)
             ):
-                stages[-1] = Accrual(stage.earnings, stage.step, last.worth + stage.worth)
+                stages[-1] = Accrual(stage.rewards, stage.step, last.worth + stage.worth)
             else:
                 stages.append(stage)
         return stages
@@ -158,10 +162,14 @@ class Planner:
         )
 
 
-def _gains(stage: Accrual | Leap | Interval) -> tuple[SparseMap, ...]:
+def _gains(stage: Accrual | Transition | Interval) -> tuple[SparseMap, ...]:
     if isinstance(stage, Accrual):
-        return (stage.earnings,)
-    return (stage.moves.gains,) if isinstance(stage, Leap) else (stage.moves.gains, stage.earnings)
+        return (stage.rewards,)
+    return (
+        (stage.moves.gains,)
+        if isinstance(stage, Transition)
+        else (stage.moves.gains, stage.rewards)
+    )
 
 
 def _padded(factors: Integers) -> Integers:

@@ -66,6 +66,6 @@ def arrive(tables: Packed, block: Block, position: int, jump: int, leaf: int, ti
 
 @inlined
 def relabel(tables: Packed, block: Block, old: int, new: int, step: int) -> None:
-    """Count a move between states, from this step's census on."""
+    """Count a move between states, from this step's occupancy reading on."""
     block.arrivals[tables.states[old].label, step] -= 1
     block.arrivals[tables.states[new].label, step] += 1

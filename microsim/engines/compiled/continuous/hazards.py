@@ -12,7 +12,7 @@ from .waits import cumulative_hazard
 @inlined
 def step_at(tables: Packed, time: float) -> int:
     """The step of age that a time falls in."""
-    step: int = tables.first_steps[max(min(int(time / tables.length), tables.censuses), 0)]
+    step: int = tables.first_steps[max(min(int(time / tables.length), tables.readings), 0)]
     while step + 1 < tables.steps and tables.times[step + 1] <= time + INSTANT:
         step += 1
     return step

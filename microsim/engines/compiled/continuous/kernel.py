@@ -24,21 +24,21 @@ def _snap(time: float) -> float:
 
 
 @inlined
-def _worth(tables: Packed, earning: Any, step: int, share: float) -> float:
-    start = tables.earning_sums[earning.row, step]
-    worth: float = earning.scale * (
-        start + share * (tables.earning_sums[earning.row, step + 1] - start)
+def _worth(tables: Packed, reward: Any, step: int, share: float) -> float:
+    start = tables.reward_sums[reward.row, step]
+    worth: float = reward.scale * (
+        start + share * (tables.reward_sums[reward.row, step + 1] - start)
     )
     return worth
 
 
 @inlined
-def _earn(tables: Packed, block: Block, position: int, old: int, new: int, time: float) -> None:
-    """Close one state's earnings and open the next's, discounting exactly within the step."""
+def _accrue(tables: Packed, block: Block, position: int, old: int, new: int, time: float) -> None:
+    """Close one state's rewards and open the next's, discounting exactly within the step."""
     step = step_at(tables, time)
     passed, length = time - tables.times[step], span(tables, step)
     for flow in range(tables.flows.size):
-        ending, starting = tables.earnings[old, flow], tables.earnings[new, flow]
+        ending, starting = tables.rewards[old, flow], tables.rewards[new, flow]
         if length > 0 and (ending.scale != starting.scale or ending.row != starting.row):
             force = tables.forces[tables.flows[flow].way]
             share = (
@@ -133,13 +133,13 @@ def _live(tables: Packed, block: Block, position: int) -> None:
             new = _run(tables, block, position, jump, time, invitation)
         if state == DEAD:
             block.entered_as[position] = new
-        _earn(tables, block, position, state, new, time)
+        _accrue(tables, block, position, state, new, time)
         relabel(
             tables,
             block,
             state,
             new,
-            min(math.ceil((time - INSTANT) / tables.length), tables.censuses),
+            min(math.ceil((time - INSTANT) / tables.length), tables.readings),
         )
         if new == DEAD:
             return
@@ -163,7 +163,7 @@ def _live(tables: Packed, block: Block, position: int) -> None:
             )
             visit += 1
         else:
-            _earn(tables, block, position, state, DEAD, time)
+            _accrue(tables, block, position, state, DEAD, time)
             return
 
 

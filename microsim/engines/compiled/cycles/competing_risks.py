@@ -1,7 +1,7 @@
-"""In cycles, the race between a state's events, run for a whole crowd one event at a time.
+"""In cycles, the race between a state's events, run for a whole bucket one event at a time.
 
-By place in the crowd, a stay lasts from its start until the cycle at its end, in which the event of
-its rank fires. Ranks count from 1 in the order that events are declared, and a tie goes to the
+By place in the bucket, a stay lasts from its start until the cycle at its end, in which the event
+of its rank fires. Ranks count from 1 in the order that events are declared, and a tie goes to the
 first.
 """
 

@@ -102,13 +102,13 @@ def _book(block: Block, lanes: Lanes, gain: Any, discount: Any) -> None:
 
 @shared
 def move(tables: Packed, block: Block, lanes: Lanes, old: int, new: int, when: int) -> None:
-    """Take these people from one state to the crowd of the next."""
+    """Take these people from one state to the bucket of the next."""
     if when == AT_THE_HORIZON:
-        _earn(tables, block, lanes, old, DEAD, 2)
+        _accrue(tables, block, lanes, old, DEAD, 2)
         return
     if new != old:
         if when != AT_ENTRY:
-            _earn(tables, block, lanes, old, new, int(AT_AN_ACTION <= when <= ON_THE_WAY))
+            _accrue(tables, block, lanes, old, new, int(AT_AN_ACTION <= when <= ON_THE_WAY))
         leaving, steps = block.arrivals[tables.states[old].label], block.steps
         coming = block.arrivals[tables.states[new].label]
         for index in range(lanes.size * (when != UNSEEN)):
@@ -119,14 +119,14 @@ def move(tables: Packed, block: Block, lanes: Lanes, old: int, new: int, when: i
 
 
 @spliced
-def _earn(tables: Packed, block: Block, lanes: Lanes, old: int, new: int, offset: int) -> None:
-    """Close one state's earnings and open the next's. What is alike in both cancels exactly."""
+def _accrue(tables: Packed, block: Block, lanes: Lanes, old: int, new: int, offset: int) -> None:
+    """Close one state's rewards and open the next's. What is alike in both cancels exactly."""
     for flow in range(tables.flows.size):
-        ending, starting = tables.earnings[old, flow], tables.earnings[new, flow]
+        ending, starting = tables.rewards[old, flow], tables.rewards[new, flow]
         scale, next_scale = ending.scale, starting.scale
         if scale != next_scale or ending.row != starting.row:
-            sums = tables.earning_sums[ending.row][offset:]
-            next_sums = tables.earning_sums[starting.row][offset:]
+            sums = tables.reward_sums[ending.row][offset:]
+            next_sums = tables.reward_sums[starting.row][offset:]
             values = block.values[tables.flows[flow].column][block.status[FIRST] :]
             steps = block.steps
             for index in range(lanes.size):

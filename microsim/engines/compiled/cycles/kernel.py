@@ -1,4 +1,4 @@
-"""The kernel for models in cycles. It takes each state's crowd to its next change of state."""
+"""The kernel for models in cycles. It takes each state's bucket to its next change of state."""
 
 from collections.abc import Callable
 from typing import Any
