@@ -48,14 +48,14 @@ from .analysis.uncertainty.value_of_information import Study as Study
 from .engines.agents.process import Agent as Agent
 from .engines.agents.process import Process as Process
 from .engines.agents.queues.capacity import Capacity as Capacity
+from .io.installed import load_population as load_population
+from .io.installed import model_names as model_names
 from .io.life_tables import FoundLifeTable as FoundLifeTable
 from .io.life_tables import FoundLifeTables as FoundLifeTables
 from .io.life_tables import find_life_tables as find_life_tables
 from .io.life_tables import read_life_table as read_life_table
 from .io.matrix import read_matrix as read_matrix
 from .io.models import load_model as load_model
-from .io.models import load_population as load_population
-from .io.models import model_names as model_names
 from .io.new import write_template as write_template
 from .io.population_file import read_population as read_population
 from .io.saved.contents import SavedResult as SavedResult

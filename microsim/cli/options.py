@@ -7,14 +7,11 @@ from contextlib import redirect_stdout, suppress
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
-from typer import Argument, BadParameter, Option
+from typer import BadParameter, Option
 
 import microsim
-
-if TYPE_CHECKING:
-    from ..model.model import AnyModel
 
 R = TypeVar("R")
 FILES = "Reading files"
@@ -104,42 +101,6 @@ class Reading:
         if self.decimal is None and self.encoding is None:
             return None
         return microsim.Layout(decimal=self.decimal, encoding=self.encoding)
-
-
-@dataclass(kw_only=True)
-class Source:
-    """A model, and the changes to make to it."""
-
-    model: Annotated[
-        str, Argument(metavar="MODEL", help="A built-in model's name, a .py file or a workbook.")
-    ]
-    scenario: Annotated[
-        list[str] | None,
-        Option(metavar="NAME", help="A named set of changes. Repeat it; applied in order."),
-    ] = None
-    assignments: Annotated[
-        list[str] | None,
-        Option(
-            "--set", metavar="NAME=VALUE", help="One parameter or setting. Repeat it; applied last."
-        ),
-    ] = None
-    parameters: Annotated[
-        Path | None, Option(metavar="FILE", help="A table of parameter names and values.")
-    ] = None
-    life_table: Annotated[
-        list[Path] | None,
-        Option(metavar="FILE", help="Your own life table. Repeat it for a file a sex."),
-    ] = None
-    population: Annotated[
-        str | None, Option(metavar="NAME|FILE", help="A country, a pyramid, or one row a person.")
-    ] = None
-    reading: Reading
-
-    def load(self) -> "AnyModel":
-        """The model, with scenarios, files and values applied in that order."""
-        from .loading import load
-
-        return load(self)
 
 
 @dataclass(kw_only=True)

@@ -1,43 +1,21 @@
-"""Find a model or a population: installed by name, or in the user's file."""
+"""Find a model: installed by name, or in the user's file."""
 
 import importlib.util
 import sys
-from functools import reduce
-from importlib.metadata import EntryPoint, entry_points
 from os import PathLike
 from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from ..model.demography.population import Population
 from ..model.errors import InputError, ModelError, unknown
-from ..model.libraries import BUILT_IN
 from ..model.model import AnyModel, Model
-from ..model.neighbours import USER_MODULE, Neighbours, built_in
+from ..model.neighbours import USER_MODULE, Neighbours
+from .installed import DISEASES, installed, model_names
 
 if TYPE_CHECKING:
     from .table import Layout
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
-DISEASES, POPULATIONS = "microsim.diseases", "microsim.populations"
-
-
-def model_names() -> list[str]:
-    """The names of the installed models."""
-    return sorted(entry_points(group=DISEASES).names)
-
-
-def population_names() -> list[str]:
-    """The names of the installed populations."""
-    return sorted(entry_points(group=POPULATIONS).names)
-
-
-def load_population(name: str) -> Population:
-    """An installed population, by name."""
-    if name.lower() not in population_names():
-        raise unknown("population", name, population_names())
-    population: Population = _installed(entry_points(group=POPULATIONS)[name.lower()])
-    return population
 
 
 def load_model(source: str | PathLike[str], *, layout: "Layout | None" = None) -> AnyModel:
@@ -49,7 +27,7 @@ def load_model(source: str | PathLike[str], *, layout: "Layout | None" = None) -
     """
     text = str(source)
     if text in model_names():
-        return _instance(_installed(entry_points(group=DISEASES)[text]), text)
+        return _instance(installed(DISEASES, text), text)
     file, has_name, name = text.rpartition(".py:")
     path = Path(f"{file}.py" if has_name else text)
     if not path.suffix and not path.exists():
@@ -66,12 +44,6 @@ def load_model(source: str | PathLike[str], *, layout: "Layout | None" = None) -
             f"({', '.join(WORKBOOKS)})."
         )
     return _model_in(_import(path), path, name if has_name else None)
-
-
-def _installed(entry: EntryPoint) -> Any:
-    if entry.module.partition(".")[0] not in BUILT_IN:
-        return entry.load()
-    return reduce(getattr, entry.attr.split("."), built_in(entry.module))
 
 
 def _import(path: Path) -> ModuleType:

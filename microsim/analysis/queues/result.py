@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from attrs import field, frozen
 
+from ...engines.agents.life import OUTCOMES, SERVED
 from ...engines.agents.queues.capacity import Capacity
-from ...engines.agents.requests import OUTCOMES, SERVED
 from ...model.interventions.strategy import Strategy
 from ...model.outcomes import COST, LIFE_YEARS, QALYS, TOTALS
 from ...model.units import INSTANT

@@ -7,8 +7,9 @@ from typer import Option
 
 import microsim
 
-from ..options import Output, Source, StrategyNames, Wtp
+from ..options import Output, StrategyNames, Wtp
 from ..printing import cohort_in_words, figure, print_table
+from ..source import Source
 from ..subgroup_options import Programme, named_numbers
 
 HEADINGS = [

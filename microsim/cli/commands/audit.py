@@ -8,8 +8,9 @@ from typer import Option
 
 import microsim
 
-from ..options import Output, Source, StrategyNames, Wtp
+from ..options import Output, StrategyNames, Wtp
 from ..printing import figure, print_strategies, print_table
+from ..source import Source
 
 
 def command(

@@ -7,8 +7,9 @@ from typer import Argument, Option
 
 import microsim
 
-from ..options import Output, Seed, Source, count
+from ..options import Output, Seed, count
 from ..printing import figure, print_table
+from ..source import Source
 
 
 def command(

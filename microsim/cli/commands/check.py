@@ -6,8 +6,9 @@ import typer
 
 import microsim
 
-from ..options import Output, People, Seed, Source, StrategyNames, Threads, count
+from ..options import Output, People, Seed, StrategyNames, Threads, count
 from ..printing import figure, print_table, with_error
+from ..source import Source
 
 
 def command(

@@ -4,8 +4,9 @@ from typing import Any
 
 import microsim
 
-from ..options import AnyEngine, Output, People, Seed, Source, StrategyNames, Threads, Wtp, if_given
+from ..options import AnyEngine, Output, People, Seed, StrategyNames, Threads, Wtp, if_given
 from ..printing import cohort_in_words, figure, print_table, with_error
+from ..source import Source
 from ..subgroup_options import By, Programme, Quantiles, grouped_by, traits
 
 

@@ -8,8 +8,9 @@ from typer import Option
 import microsim
 
 from ...model.errors import InputError
-from ..options import Output, Source, StrategyNames, Threads, Wtp, count
+from ..options import Output, StrategyNames, Threads, Wtp, count
 from ..printing import figure, print_strategies, print_table, with_error
+from ..source import Source
 from .run import Dask
 from .sensitivity import Engine, People, print_heading
 

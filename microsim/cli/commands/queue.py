@@ -6,8 +6,9 @@ from typer import Option
 
 import microsim
 
-from ..options import Output, Seed, Source, StrategyNames, Threads, Wtp, count
+from ..options import Output, Seed, StrategyNames, Threads, Wtp, count
 from ..printing import figure, print_strategies, print_table, with_error
+from ..source import Source
 
 
 def command(

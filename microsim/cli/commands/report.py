@@ -7,7 +7,8 @@ from typer import Option
 
 import microsim
 
-from ..options import Output, People, Seed, Source, StrategyNames, Threads, Wtp, count
+from ..options import Output, People, Seed, StrategyNames, Threads, Wtp, count
+from ..source import Source
 
 
 def command(

@@ -7,8 +7,9 @@ from typer import Option
 
 import microsim
 
-from ..options import EngineName, Output, People, Seed, Source, StrategyNames, Threads, Wtp
+from ..options import EngineName, Output, People, Seed, StrategyNames, Threads, Wtp
 from ..printing import cohort_in_words, figure, print_strategies, print_table
+from ..source import Source
 
 Dask = Annotated[
     str | None,

@@ -7,8 +7,9 @@ from typer import Option
 import microsim
 
 from ...model.errors import InputError
-from ..options import Output, Seed, Source, StrategyNames, Threads, Wtp, count
+from ..options import Output, Seed, StrategyNames, Threads, Wtp, count
 from ..printing import cohort_in_words, figure, print_strategies, print_table, with_error
+from ..source import Source
 
 Engine = Annotated[
     str | None,

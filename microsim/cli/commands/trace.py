@@ -8,8 +8,9 @@ from typer import Option
 
 import microsim
 
-from ..options import EngineName, Output, Seed, Source, StrategyNames, count
+from ..options import EngineName, Output, Seed, StrategyNames, count
 from ..printing import figure, print_table
+from ..source import Source
 from .twins import Diagnosis
 
 WIDTH = 46  # characters for each life, side by side

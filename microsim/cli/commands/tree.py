@@ -4,8 +4,9 @@ from typing import Annotated, Any
 
 import microsim
 
-from ..options import Output, Source, StrategyNames, count
+from ..options import Output, StrategyNames, count
 from ..printing import figure, print_table
+from ..source import Source
 
 HEADINGS = ["", "chance", "path probability", "cost at entry", "QALYs at entry", "cost", "QALYs"]
 

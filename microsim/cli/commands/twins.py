@@ -8,8 +8,9 @@ from typer import Option
 
 import microsim
 
-from ..options import AnyEngine, Output, People, Seed, Source, StrategyNames, Threads, if_given
+from ..options import AnyEngine, Output, People, Seed, StrategyNames, Threads, if_given
 from ..printing import figure, print_table, with_error
+from ..source import Source
 
 Diagnosis = Annotated[
     str | None,

@@ -11,9 +11,8 @@ from ..random_streams import CERTAIN
 from ..timeline import Timeline, snap
 from .cache import ANY_STEP, Answers, Hazards, Known
 from .hazards import cycle_probabilities
-from .life import Life
+from .life import HORIZON, Life
 from .priorities import AFTER_ALL_ACTIONS, PASSING_OF_TIME, Flow
-from .requests import HORIZON
 
 
 class Cycles:

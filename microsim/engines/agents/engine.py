@@ -1,7 +1,7 @@
 """Run people through the model's own code."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import TypeVar
 
@@ -24,8 +24,7 @@ from .cache import Answers
 from .continuous import ContinuousHistory
 from .cycles import CycleHistory, Cycles
 from .life import Life, Services
-from .priorities import run_until
-from .scheduled import invitations
+from .priorities import VISIT, Flow, run_until
 
 T = TypeVar("T")
 REHEARSED_PEOPLE = 10
@@ -117,7 +116,7 @@ class Agents:
             return
         # Started first, so that the natural history sees when the first visits are due.
         for visits in self._visits_by_programme(timeline, strategy):
-            life.spawn(invitations(life, visits))
+            life.spawn(_invitations(life, visits))
         if timeline.continuous:
             life.spawn(ContinuousHistory(life).live())
         else:
@@ -201,3 +200,13 @@ class _WatchedLife(Life):
             if after.get(name) != value:
                 raise validation.only_describes(f"sets '{name}'" if after else "ends a life")
         return description
+
+
+def _invitations(life: Life, visits: Iterable[Visit]) -> Flow:
+    """Deliver one programme."""
+    for visit in visits:
+        yield life.moment(visit.time, VISIT + int(visit.order))
+        if life.is_over:
+            return
+        life.now = visit.time
+        life.act(visit.name, visit.handler, invitation=visit.key, at_visit=True)

@@ -7,6 +7,7 @@ from math import exp
 from typing import Any, Protocol, TypeVar
 
 import simpy
+from attrs import define
 
 from ...model.errors import ModelError
 from ...model.events import Event
@@ -15,14 +16,13 @@ from ...model.person import Handler, Person
 from ...model.units import INSTANT, years
 from .. import validation
 from ..lives import Attributes, Label, LogEntry
-from ..timeline import Timeline
+from ..timeline import Timeline, snap
 from ..within_step import WithinStep, whole_of
 from .draws import Draws, Repeats
-from .priorities import Flow, PrioritisedEvent
-from .requests import DIED, HORIZON, WITHDRAWN, Request
-from .scheduled import scheduled_actions
+from .priorities import SCHEDULED_ACTION, Flow, PrioritisedEvent
 
 T = TypeVar("T")
+SERVED, DIED, HORIZON, WITHDRAWN = OUTCOMES = ("served", "died", "horizon", "withdrawn")
 
 
 class Services(Protocol):
@@ -283,7 +283,7 @@ class Life:
         delay = self.timeline.checked_delay(name, after)
         if delay > INSTANT:
             self.timers[name] = (self.now + delay, then)
-            self.spawn(scheduled_actions(self, self.now + delay))
+            self.spawn(_scheduled_actions(self, self.now + delay))
         elif self.person.alive:
             then(self.person)
 
@@ -337,3 +337,39 @@ class Life:
 
     def attendance(self, programme: str) -> str:
         return self.blueprint.attendance(self.person, programme)
+
+
+@define(eq=False)
+class Request:
+    """One call of `person.request`. Times are years since the person entered."""
+
+    life: Life
+    service: str
+    then: Handler
+    priority: int
+    asked: float
+    # Where it was made, so that the person has the same draws however long they wait.
+    invitation: int
+    repeats: Repeats | None
+    is_event: bool
+    follows_event: bool
+    at_visit: bool
+    outcome: str | None = None
+    waited: float = 0.0
+
+    def close(self, outcome: str) -> None:
+        """End the wait now."""
+        self.outcome, self.waited = outcome, self.life.now - self.asked
+        self.life.requests.remove(self)
+
+
+def _scheduled_actions(life: Life, time: float) -> Flow:
+    """Run whatever is still scheduled for this time, in the order of the names."""
+    yield life.moment(time, SCHEDULED_ACTION)
+    while not life.is_over:
+        due = [name for name, (at, _) in life.timers.items() if snap(at) <= snap(time)]
+        if not due:
+            return
+        life.now, handler = life.timers.pop(min(due))
+        life.follow_events.discard(min(due))
+        life.act(min(due), handler)

@@ -19,7 +19,7 @@ from ...model.model import Model, Scenario
 from ...model.parameters import parameter
 from ...version import __version__
 from ..assignments import with_assignments
-from ..models import load_population
+from ..installed import load_population
 from ..table.cells import Percent, without_unit
 from ..table.units import Unit
 from .definition import ABOUT_THE_PERSON

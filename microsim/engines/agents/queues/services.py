@@ -15,9 +15,8 @@ from ....model.person import Handler
 from ....model.units import INSTANT
 from ... import random_streams as streams
 from ..cycles import as_part_of_event
-from ..life import Life
+from ..life import SERVED, Life, Request
 from ..priorities import SERVICE, Flow, PrioritisedEvent
-from ..requests import SERVED, Request
 from .capacity import Capacity
 
 T = TypeVar("T")
