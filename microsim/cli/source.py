@@ -88,7 +88,8 @@ class Source:
         if not population.individuals and model.start_age is not None:
             warnings.warn(
                 f"People enter at the ages in '{path.name}', not at {model.start_age:g}. To keep "
-                f"that age and take only the mix of sexes, add --set start_age={model.start_age:g}.",
+                "that age and take only the mix of sexes, add "
+                f"--set start_age={model.start_age:g}.",
                 stacklevel=1,
             )
         return model.with_values(population=population, start_age=None)

@@ -120,7 +120,6 @@ class Simulator(Protocol):
 
     name: str
     block_size: int
-    uses_threads: bool
     blueprint: Blueprint
     strategies: tuple[Strategy, ...]
     seed: int

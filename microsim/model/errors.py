@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from numbers import Integral
 
 
 class InputError(ValueError):
@@ -28,3 +29,12 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     hint = f" Did you mean '{by_lower_case[close[0]]}'?" if close else ""
     listing = f" Choose from: {', '.join(names)}." if names else " There are none."
     return InputError(f"There is no {kind} '{name}'.{hint}{listing}")
+
+
+def checked_count(name: str, value: float, *, least: int = 1, most: float = float("inf")) -> int:
+    """A whole number that the user gave, which may be written like 1e6."""
+    is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if isinstance(value, bool) or not is_whole or not least <= value <= most:
+        limit = "or more" if most == float("inf") else f"to {most:,.0f}"
+        raise InputError(f"{name} must be a whole number, {least} {limit}, not {value}.")
+    return int(value)

@@ -8,18 +8,19 @@ from attrs import frozen
 from tqdm import tqdm
 
 from ..analysis.audit.analysis import Audit, audit
+from ..analysis.core.arguments import Strategies, blueprint_of
 from ..analysis.core.result import Result
 from ..analysis.core.strata import screenings_in
 from ..analysis.inspection.crosscheck import Check, check
-from ..analysis.run.analysis import Strategies, blueprint_of, run
+from ..analysis.run.analysis import run
 from ..analysis.subgroups.analysis import heterogeneity
 from ..analysis.subgroups.result import Heterogeneity
 from ..analysis.twins.analysis import Twins, twins
 from ..analysis.uncertainty.one_way import Sensitivity, sensitivity
 from ..analysis.uncertainty.psa import MOST_DRAWS, psa
 from ..analysis.uncertainty.psa_result import Psa
-from ..engines.registry import checked_count
-from ..model.errors import InputError, TooLargeError
+from ..engines.registry import preferred, with_fallback
+from ..model.errors import InputError, checked_count
 from ..model.interventions.attendance import type_key
 from ..model.model import AnyModel
 from ..model.outcomes import COST
@@ -71,10 +72,10 @@ def analyses(
     """Run every analysis. A fault in what the user asked for is an error, and comes early."""
     size = checked_count("draws", USUAL_DRAWS if draws is None else draws, least=2, most=MOST_DRAWS)
     same: dict[str, Any] = {"seed": seed, "threads": threads}
-    try:
-        result = run(model, strategies, people=people, wtp=wtp, **same)
-    except TooLargeError:
-        result = run(model, strategies, engine="agents", people=people, wtp=wtp, **same)
+    result, _ = with_fallback(  # the report has its own words for a model with no cohort
+        preferred("compiled"),
+        lambda engine: run(model, strategies, engine=engine, people=people, wtp=wtp, **same),
+    )
     chosen = result.strategies
     priced: dict[str, Any] = same | {"wtp": result.wtp}
     lives: dict[str, Any] = {"engine": result.engine, "people": result.people}

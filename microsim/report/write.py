@@ -6,8 +6,8 @@ from typing import Any
 
 import attrs
 
+from ..analysis.core.arguments import Strategies
 from ..analysis.core.result import Result
-from ..analysis.run.analysis import Strategies
 from ..atomic_write import PathLike, checked_destination, write_whole
 from ..model.model import AnyModel
 from .analyses import Missing, ReportAnalyses, analyses

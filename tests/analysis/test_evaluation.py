@@ -15,7 +15,8 @@ from microsim.analysis.parameter_sets import vectorised as batches
 from microsim.analysis.parameter_sets.evaluate import DrawError, evaluate
 from microsim.engines.blueprint import Blueprint
 from microsim.engines.cohort.vectorised.engine import many_draws
-from microsim.engines.parallel import pickling as pickled
+from microsim.engines.parallel import dispatch, pickling
+from microsim.engines.registry import ENGINES, EngineSpec
 
 PRICES = np.linspace(100, 900, 30)
 
@@ -127,7 +128,7 @@ def test_small_batches_and_an_executor_change_nothing(monkeypatch):
     whole = evaluate(Illness(), None, values)
     monkeypatch.setattr(batches, "MOST_NUMBERS", 1)
     assert (evaluate(Illness(), None, values).qalys == whole.qalys).all()
-    monkeypatch.setitem(evaluation.DRAWS_A_BLOCK, "cohort", 32)
+    monkeypatch.setitem(ENGINES, "cohort", EngineSpec(draws_a_block=32))
     with ThreadPoolExecutor(2) as pool:
         away = evaluate(Illness(), None, values, executor=pool)
         assert away.qalys == pytest.approx(whole.qalys, rel=1e-13)
@@ -142,7 +143,7 @@ def test_workers_that_give_other_figures_are_refused(monkeypatch):
             monkeypatch.setattr(Illness, "utility", lambda self, person: 0.5)
             return super().submit(*work)
 
-    monkeypatch.setattr(pickled, "wrap", pickle.dumps)
+    monkeypatch.setattr(pickling, "dump_work", pickle.dumps)
     with Elsewhere(1) as pool, pytest.raises(InputError, match="workers give other figures"):
         evaluate(Illness(), None, {"onset": [0.1, 0.2]}, executor=pool)
 
@@ -152,7 +153,7 @@ def test_agents_in_processes_give_the_same_draws(monkeypatch):
     model, values = load_model("sick-sicker"), {"onset": [0.1, 0.2, 0.3]}
     how = {"engine": "agents", "people": 5}
     here = evaluate(model, None, values, threads=1, **how)
-    monkeypatch.setattr(evaluation, "WORTH_PROCESSES", -1)
+    monkeypatch.setattr(dispatch, "WORTH_PROCESSES", -1)
     away = evaluate(model, None, values, threads=2, **how)
     assert (away.qalys == here.qalys).all()
     assert (away.noise == here.noise).all()
@@ -171,8 +172,7 @@ def test_an_impossible_draw_is_named_or_counted(engine):
 
 
 def test_a_model_without_tables_meets_the_same_people_in_each_draw_and_reports_noise():
-    found = evaluate(Untabled(), None, {"gain": [0.1, 0.2]}, people=400)
-    assert found.engine == "agents"
+    found = evaluate(Untabled(), None, {"gain": [0.1, 0.2]}, engine="agents", people=400)
     gains = found.qalys[:, 1] - found.qalys[:, 0]
     assert gains[1] == pytest.approx(2 * gains[0])
     assert found.net_benefit_se(1, 1) == pytest.approx([0.1 / 20, 0.2 / 20], rel=0.02)

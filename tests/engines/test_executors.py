@@ -15,10 +15,8 @@ from typer.testing import CliRunner
 import microsim
 from diseases import sick_sicker
 from microsim import InputError
-from microsim.analysis.run import collect
 from microsim.cli.app import build_app
-from microsim.engines.parallel import executors
-from microsim.engines.parallel import pickling as pickled
+from microsim.engines.parallel import dispatch, executors, pickling
 from microsim.engines.parallel.executors import each_result, local_processes
 
 # Work that a worker cannot do is done here, with a warning. That must not pass for success.
@@ -142,20 +140,20 @@ def test_a_local_process_killed_in_mid_run_changes_nothing(gout, tmp_path):
 
 
 def test_a_long_run_of_agents_uses_local_processes(gout, tmp_path, monkeypatch):
-    monkeypatch.setattr(collect, "WORTH_PROCESSES", 0)
+    monkeypatch.setattr(dispatch, "WORTH_PROCESSES", 0)
     assert figures(gout, people=1_200, threads=2) == figures(gout, people=1_200, threads=1)
     assert (tmp_path / "reached").exists()
 
 
 def test_workers_with_other_code_are_refused(cluster, monkeypatch):
     monkeypatch.setattr(sick_sicker, "RECOVER", sick_sicker.WORSEN)
-    with pytest.raises(InputError, match="The workers give other lives"):
+    with pytest.raises(InputError, match="The workers give other figures"):
         microsim.run(sick_sicker.SickSicker(), people=50_000, executor=cluster.scheduler_address)
 
 
 def test_a_worker_with_another_version_is_refused():
     with pytest.raises(InputError, match="Install the same"):
-        pickled.load_and_run("0.0", pickled.dump_work(abs), 1)
+        pickling.load_and_run("0.0", pickling.dump_work(abs), 1)
 
 
 def test_an_error_on_a_worker_is_raised_with_its_own_frames(cluster):

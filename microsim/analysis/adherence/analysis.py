@@ -18,9 +18,10 @@ from ...model.interventions.attendance import NEVER, type_key
 from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 from ...model.outcomes import COST, COUNT, QALYS
+from ..core.arguments import Strategies, blueprint_of
 from ..core.increments import difference
 from ..core.strata import ATTENDANCE, Grouping, label_of, screenings_in, traits_for
-from ..run.analysis import Strategies, blueprint_of, exact_result
+from ..run.analysis import exact_result
 from ..subgroups.totals import entrants_of
 from . import patterns
 from .coverage import ever_counted

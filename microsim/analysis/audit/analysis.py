@@ -14,11 +14,12 @@ from ...engines.totals import Totals
 from ...model.cycle_correction import CORRECTIONS
 from ...model.errors import InputError, unknown
 from ...model.model import AnyModel
+from ..core.arguments import Strategies, blueprint_of
 from ..core.base import Displayed
 from ..core.increments import difference
 from ..core.provenance import Setup, plain
 from ..core.result import Result
-from ..run.analysis import Strategies, blueprint_of, exact_result
+from ..run.analysis import exact_result
 from . import assumptions, memory, mortality, yearly
 from .full_model import DoesNotApplyError, FullModel
 from .traits import average_patient

@@ -10,14 +10,13 @@ import pandas as pd
 from attrs import field, frozen
 
 from ...engines.arrays import Floats
-from ...engines.registry import checked_count
-from ...model.errors import InputError
+from ...model.errors import InputError, checked_count
 from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 from ..approximations import collect as caveats
+from ..core.arguments import blueprint_of
 from ..core.base import Displayed
 from ..core.provenance import Setup, plain
-from ..run.analysis import blueprint_of
 from .free_parameters import Wanted, unknowns_of
 from .identifiability import chance_of, covariance_of, doubts, misfit
 from .likelihood import Likelihood

@@ -9,8 +9,8 @@ import pandas as pd
 from ...engines.arrays import Integers
 from ...engines.blueprint import Blueprint, describe, show
 from ...engines.lives import Lives, LogEntry
-from ...engines.registry import MOST_PEOPLE, checked_count, simulator_for
-from ...model.errors import InputError
+from ...engines.registry import MOST_PEOPLE, simulator_for
+from ...model.errors import InputError, checked_count
 from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 from ...model.outcomes import CATEGORY

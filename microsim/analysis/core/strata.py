@@ -13,8 +13,7 @@ from attrs import frozen
 
 from ...engines.blueprint import Blueprint, show
 from ...engines.lives import Attributes
-from ...engines.registry import checked_count
-from ...model.errors import InputError, unknown
+from ...model.errors import InputError, checked_count, unknown
 from ...model.interventions.attendance import TYPES, type_key
 from ...model.interventions.programmes import Screening
 from ...model.interventions.strategy import Strategy

@@ -14,15 +14,17 @@ from ...engines.cohort.engine import totals_of
 from ...engines.cohort.variance import noise_of
 from ...engines.lives import Simulator
 from ...engines.parallel.blocks import simulate_totals
-from ...engines.registry import checked_count, simulator_for
+from ...engines.registry import simulator_for
 from ...engines.tables.derive import derive
 from ...engines.totals import Totals
+from ...model.errors import checked_count
 from ...model.model import AnyModel
+from ..core.arguments import Strategies, blueprint_of, checked_size
 from ..core.base import Displayed
 from ..core.provenance import Setup, plain
 from ..core.result import Agreement
 from ..run.agreement import agreement
-from ..run.analysis import Strategies, blueprint_of, checked_size, exact_result
+from ..run.analysis import exact_result
 from ..run.replay import Parting, agents_beside, differences
 
 

@@ -12,13 +12,14 @@ from attrs import field, frozen
 from ...engines.arrays import Floats
 from ...engines.cohort.engine import chains_of, entry_share
 from ...engines.cohort.entry_paths import AT_ONCE, FIGURES, LATER, PROBABILITY, entry_paths
-from ...engines.registry import checked_count
 from ...engines.tables.tracer import Picks
+from ...model.errors import checked_count
 from ...model.model import AnyModel
+from ..core.arguments import Strategies, blueprint_of
 from ..core.base import Displayed
 from ..core.provenance import Setup, plain
 from ..core.strata import label_of
-from ..run.analysis import Strategies, blueprint_of, exact_result
+from ..run.analysis import exact_result
 
 Paths = dict[Picks, Floats]
 _OTHERWISE = ("otherwise", None)

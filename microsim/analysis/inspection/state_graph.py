@@ -10,7 +10,7 @@ from ...engines.tables.derive import derive
 from ...engines.tables.tables import DEAD, Jump, Tables
 from ...model.errors import unknown
 from ...model.model import AnyModel
-from ..run.analysis import Strategies, blueprint_of
+from ..core.arguments import Strategies, blueprint_of
 
 
 @frozen

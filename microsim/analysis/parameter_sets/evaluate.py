@@ -1,9 +1,8 @@
 """A model's outcomes under many sets of parameter values."""
 
-import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import closing
 from typing import Any
 
 import numpy as np
@@ -14,21 +13,19 @@ from tqdm import tqdm
 from ...engines.arrays import Floats, Integers
 from ...engines.blueprint import Blueprint
 from ...engines.parallel.blocks import added, blocks_of, moments_of
-from ...engines.parallel.executors import Workers, available_cores, each_result, local_processes
-from ...engines.registry import ENGINES, Engine, checked_count, simulator_for
-from ...model.errors import InputError, TooLargeError, unknown
+from ...engines.parallel.dispatch import dispatch
+from ...engines.parallel.executors import Workers
+from ...engines.registry import Engine, simulator_for, spec_of
+from ...model.errors import InputError, TooLargeError, checked_count
 from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 from ...model.outcomes import COST, QALYS, TOTALS
-from ..run.analysis import Strategies, blueprint_of, checked_size, checked_threads
+from ..core.arguments import Strategies, blueprint_of, checked_size, checked_threads
 from .values import Values
 from .vectorised import Batcher
 
 Block = tuple[range, Mapping[str, NDArray[Any]]]  # some draws, and their values
-USUAL_PEOPLE = {"compiled": 100_000, "agents": 1_000}
 WORTH_SAYING = 5.0  # seconds
-WORTH_PROCESSES = 5.0  # seconds
-DRAWS_A_BLOCK = {"cohort": 2_000, "compiled": 4, "agents": 1}  # when they are shared out
 
 
 class DrawError(InputError):
@@ -101,7 +98,7 @@ def evaluate(
     strategies: Strategies,
     values: Mapping[str, ArrayLike],
     *,
-    engine: Engine | None = None,
+    engine: Engine = "cohort",
     people: int | None = None,
     seed: int = 1,
     threads: int | None = None,
@@ -111,28 +108,15 @@ def evaluate(
 ) -> Outcomes:
     """Outcomes with each row of `values`, which has an array for each parameter or setting.
 
-    The `engine` is `cohort`, or `agents` if nothing else can run the model. A simulation meets
-    the same `people` in every draw. An impossible draw raises `DrawError`, unless told to
-    `reject` it. With `details`, counts, cost categories and own outcomes are kept too.
+    A simulation meets the same `people` in every draw. An impossible draw raises `DrawError`,
+    unless told to `reject` it. With `details`, counts, cost categories and own outcomes are kept.
     """
-    if engine is not None and engine not in ENGINES:
-        raise unknown("engine", engine, ENGINES)
-    seed = checked_count("seed", seed, least=0)
-    threads = checked_threads(threads)
-    chosen, table = blueprint_of(model).strategies(strategies), Values.of(model, values)
-    job = _Job(model, chosen, "cohort", None, seed, threads, reject, details)
-    notes: tuple[str, ...] = ()
-    if engine in (None, "cohort"):
-        try:
-            return _outcomes(job, table, executor)
-        except TooLargeError as error:
-            if engine is not None:
-                raise
-            notes = (f"The cohort engine cannot run this model, so agents did. {error}",)
-    engine = engine or "agents"
-    people, _ = checked_size(engine, USUAL_PEOPLE[engine] if people is None else people, threads)
-    outcomes = _outcomes(evolve(job, engine=engine, people=people), table, executor)
-    return evolve(outcomes, notes=(*notes, *outcomes.notes))
+    spec, seed = spec_of(engine), checked_count("seed", seed, least=0)
+    people = spec.usual_people_a_draw if people is None else people
+    size = None if spec.is_exact else checked_size(engine, people, threads)[0]
+    chosen = blueprint_of(model).strategies(strategies)
+    job = _Job(model, chosen, engine, size, seed, checked_threads(threads), reject, details)
+    return _outcomes(job, Values.of(model, values), executor)
 
 
 @define(eq=False)
@@ -254,55 +238,28 @@ def _outcomes(job: _Job, table: Values, executor: Workers | None) -> Outcomes:
 def _blocks(
     job: _Job, table: Values, executor: Workers | None, advance: Callable[[int], object]
 ) -> Iterator[BlockOutcomes]:
-    rows, size = range(table.size), DRAWS_A_BLOCK[job.engine]
+    rows, spec = range(table.size), spec_of(job.engine)
 
     def block(part: range) -> Block:
         return part, {name: array[part.start : part.stop] for name, array in table.columns.items()}
 
-    if job.people is None and executor is None:
+    if spec.is_exact and executor is None:
         yield job(block(rows), advance)
         return
-    # The first draw always runs here. It is the standard for the workers, and for the time.
-    began = time.thread_time()
-    standard = job(block(rows[:1]))
-    seconds = (time.thread_time() - began) * (table.size - 1)
-    advance(1)
-    yield standard
-
-    def agrees(workers: Workers) -> bool:
-        (answer,) = each_result(job, [block(rows[:1])], executor=workers)
-        return answer.is_like(standard)
-
-    if executor is not None and not agrees(executor):
-        raise InputError(
-            "The workers give other figures than this process does. Install the same version of "
-            "the model's package on them, and change a model only through its parameters."
-        )
-    with ExitStack() as stack:
-        threads = job.threads
-        if executor is None:
-            executor, threads = stack.enter_context(_on_this_machine(job, seconds, agrees))
-            what = f"Simulating {job.people:,} people in each of {table.size:,} draws"
-            _warned(what, seconds / threads)
-        blocks = (block(rows[first:][:size]) for first in rows[1::size])
-        parts = each_result(job, blocks, executor=executor, threads=threads)
-        for part in stack.enter_context(closing(parts)):
+    parts = dispatch(
+        job,
+        block(rows[:1]),
+        (block(rows[first:][: spec.draws_a_block]) for first in rows[1 :: spec.draws_a_block]),
+        rest_to_first=table.size - 1,
+        are_alike=BlockOutcomes.is_like,
+        executor=executor,
+        threads=job.threads,
+        uses_threads=spec.uses_threads,
+        announce=lambda seconds: _warned(
+            f"Simulating {job.people:,} people in each of {table.size:,} draws", seconds
+        ),
+    )
+    with closing(parts):
+        for part in parts:
             advance(part.shape[0])
             yield part
-
-
-@contextmanager
-def _on_this_machine(
-    job: _Job, seconds: float, agrees: Callable[[Workers], bool]
-) -> Iterator[tuple[Workers | None, int]]:
-    """Where to simulate, and how many at once. Agents is plain Python, so it needs processes."""
-    cores = job.threads or available_cores()
-    if job.engine == "agents" and cores > 1 and seconds > WORTH_PROCESSES:
-        with local_processes(cores) as pool:
-            travels = False
-            with suppress(InputError):  # nobody asked for processes, so this is no error
-                travels = agrees(pool)
-            if travels:
-                yield pool, cores
-                return
-    yield None, 1 if job.engine == "agents" else cores

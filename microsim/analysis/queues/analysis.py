@@ -6,17 +6,16 @@ from contextlib import closing
 import pandas as pd
 
 from ...engines.agents.queues.capacity import Capacity
-from ...engines.blueprint import Blueprint
 from ...engines.parallel.blocks import progress_bar
 from ...engines.parallel.executors import Workers
-from ...engines.registry import checked_count
-from ...engines.tables.derive import derive
-from ...model.errors import InputError, TooLargeError, unknown
+from ...engines.prepared import Prepared
+from ...model.errors import InputError, checked_count, unknown
 from ...model.model import AnyModel
 from ..approximations import collect as caveats
+from ..core.arguments import Strategies, blueprint_of, checked_threads
 from ..core.increments import checked_wtp
 from ..core.provenance import Setup
-from ..run.analysis import Strategies, blueprint_of, checked_threads, unused_ages
+from ..run.analysis import unused_ages
 from .replications import Part, Work, each_part
 from .result import Queues
 
@@ -63,15 +62,15 @@ def queue(
             f"people × cohorts is {size:,}, and the limit is {MOST_LIVES:,}, since they all live "
             "in one run. Ask for more replications instead."
         )
-    if not work.capacity and _starts_no_process(blueprint, work):  # no need to wait for the run
-        pilot = work.pilot()
-        _refuse_if_unused((), [pilot((0, s)) for s in range(len(work.strategies))])
     parts: list[Part] = []
     with (
         progress_bar("agents", size * replications * len(work.strategies)) as bar,
         closing(each_part(work, replications, threads, executor)) as results,
     ):
-        for part in results:
+        pilot = next(results)
+        if not work.capacity and Prepared(blueprint, work.strategies).tables:  # so no process
+            _refuse_if_unused((), pilot)  # with no need to wait for the run
+        for (part,) in results:
             parts.append(part)
             bar.update(size)
             if len(parts) == len(work.strategies):
@@ -114,14 +113,6 @@ def _checked(given: Capacity | Sequence[Capacity], model: AnyModel) -> tuple[Cap
             )
         checked[capacity.service] = capacity
     return tuple(checked.values())
-
-
-def _starts_no_process(blueprint: Blueprint, work: Work) -> bool:
-    try:
-        derive(blueprint, work.strategies)
-    except TooLargeError:
-        return False
-    return True
 
 
 def _refuse_if_unused(capacities: Sequence[Capacity], parts: Sequence[Part]) -> None:

@@ -1,8 +1,8 @@
 """Run the replications of a queue, here or on workers."""
 
-import time
 from collections.abc import Generator, Sequence
 from functools import cached_property
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,12 +11,11 @@ from attrs import evolve, frozen
 
 from ...engines.agents.queues.capacity import Capacity
 from ...engines.blueprint import Blueprint
-from ...engines.parallel.executors import Workers, available_cores, each_result, local_processes
-from ...model.errors import InputError
+from ...engines.parallel.dispatch import dispatch
+from ...engines.parallel.executors import Workers, available_cores
 from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 from ...model.outcomes import TOTALS
-from ..run.collect import WORTH_PROCESSES
 
 if TYPE_CHECKING:
     from ...engines.agents.engine import Agents
@@ -88,44 +87,29 @@ class Work:
         requests = requests.assign(**labels)[[*labels, *kinds]]
         return Part(lives, requests, found.requested, found.shared)
 
-    def pilot(self) -> "Work":
-        """The same, for one small cohort."""
-        return evolve(self, people=min(self.people, PILOT_PEOPLE), cohorts=1)
+    def each(self, item: tuple[int, int] | None) -> list[Part]:
+        """The part with this replication and strategy; for None, a small pilot of each strategy."""
+        if item is not None:
+            return [self(item)]
+        pilot = evolve(self, people=min(self.people, PILOT_PEOPLE), cohorts=1)
+        return [pilot((0, strategy)) for strategy in range(len(self.strategies))]
 
 
 def each_part(
     work: Work, replications: int, threads: int | None, executor: Workers | None
-) -> Generator[Part, None, None]:
-    """Every strategy of each replication in turn. A long run uses this machine's other cores."""
-    items = [(r, s) for r in range(replications) for s in range(len(work.strategies))]
-    if executor is not None:
-        if not _travels(work, executor):
-            raise InputError(
-                "The model gives other figures on the workers than here. Give them the same "
-                "versions of its code and files, and keep its inputs in parameters."
-            )
-        yield from each_result(work, items, executor=executor, threads=threads)
-        return
-    start = time.process_time()
-    yield work(items.pop(0))
-    cores = min(threads or available_cores(), len(items))
-    if cores > 1 and (time.process_time() - start) * len(items) > WORTH_PROCESSES:
-        with local_processes(cores) as pool:
-            # Nobody asked for processes, so a model that does not travel well just stays here.
-            try:
-                travels = _travels(work, pool)
-            except InputError:
-                travels = False
-            if travels:
-                yield from each_result(work, items, executor=pool, threads=cores)
-                return
-    yield from map(work, items)
-
-
-def _travels(work: Work, workers: Workers) -> bool:
-    pilot, items = work.pilot(), [(0, s) for s in range(len(work.strategies))]
-    here, away = list(map(pilot, items)), list(each_result(pilot, items, executor=workers))
-    return bool(np.allclose(_figures(here), _figures(away), rtol=1e-9, atol=0))
+) -> Generator[list[Part], None, None]:
+    """The pilot, and then every strategy of each replication in turn."""
+    items = list(product(range(replications), range(len(work.strategies))))
+    return dispatch(
+        work.each,
+        None,
+        items,
+        rest_to_first=replications * work.cohorts * max(work.people / PILOT_PEOPLE, 1),
+        are_alike=lambda here, away: np.allclose(_figures(here), _figures(away), rtol=1e-9, atol=0),
+        executor=executor,
+        threads=threads if executor else min(threads or available_cores(), len(items)),
+        uses_threads=False,
+    )
 
 
 def _figures(parts: Sequence[Part]) -> pd.DataFrame:

@@ -15,33 +15,24 @@ from ...engines.cohort.engine import chains_of, totals_of
 from ...engines.cohort.variance import Noise, noise_of
 from ...engines.lives import Occupancy
 from ...engines.parallel.executors import Workers
-from ...engines.registry import (
-    ENGINES,
-    MOST_PEOPLE,
-    USUAL_PEOPLE,
-    Engine,
-    checked_count,
-    simulator_for,
-)
-from ...engines.tables.derive import derive
-from ...engines.tables.tables import Tables
+from ...engines.prepared import Prepared
+from ...engines.registry import Engine, simulator_for, spec_of
 from ...engines.timeline import UNLIMITED_YEARS, Timeline
 from ...engines.totals import Totals
-from ...model.errors import InputError, ModelError, TooLargeError, unknown
+from ...model.errors import InputError, ModelError
 from ...model.interventions.strategy import Strategy
-from ...model.model import AnyModel, Model
+from ...model.model import AnyModel
 from ...model.outcomes import CATEGORY, LIFE_YEARS, OUTCOME, QALYS, TOTALS
 from ...model.units import whole_steps
 from ..approximations import collect as caveats
+from ..core.arguments import Strategies, blueprint_of, checked_size
 from ..core.increments import checked_wtp
 from ..core.provenance import Setup
 from ..core.result import Result
 from .checkpoints import RunFolder
 from .collect import gather
 from .replay import confirm_tables
-from .stopping_rule import USUAL_CAP, Precision, check_precision
-
-Strategies = Sequence[str | Strategy] | None
+from .stopping_rule import Precision, check_precision
 
 
 def run(
@@ -70,23 +61,22 @@ def run(
 
     No figure depends on `threads`, `executor` or `resume`.
     """
-    if engine not in ENGINES:
-        raise unknown("engine", engine, ENGINES)
-    blueprint = blueprint_of(model)
+    spec, blueprint = spec_of(engine), blueprint_of(model)
     chosen = blueprint.strategies(strategies)
     wtp = model.wtp if wtp is None else checked_wtp(wtp)
-    if engine == "cohort":
+    if spec.is_exact:
         _refuse_for_cohort(precision=precision, executor=executor, resume=resume)
         return exact_result(chains_of(blueprint, chosen), chosen, wtp=wtp)
     if precision is not None:
         check_precision(precision, wtp, len(chosen))
-        people = USUAL_CAP[engine] if people is None else people
+        people = spec.usual_cap if people is None else people
     people, threads = checked_size(engine, people, threads)
-    cohort = _Cohort(blueprint, chosen, needs_tables=engine == "compiled")
+    cohort = _Cohort(blueprint, chosen)
+    cohort.require(engine)
     exact = exact_result(cohort.chains, chosen, cohort.totals, wtp=wtp) if cohort.totals else None
     goal = None if precision is None else cohort.goal(precision, wtp or 0.0)
     simulator = simulator_for(engine, blueprint, chosen, seed, cohort.tables)
-    if engine == "compiled":
+    if spec.needs_tables:
         confirm_tables(simulator, people)
     folder = None if resume is None else RunFolder(resume, simulator, cohort.totals)
     moments = gather(simulator, people, threads, executor, folder, cohort.totals, goal)
@@ -107,23 +97,8 @@ def run(
     return evolve(result, exact=exact, agreement=verdict, notes=notes, warnings=warnings)
 
 
-class _Cohort:
-    """The exact answer beside a simulation, or the obstacle to having one."""
-
-    def __init__(
-        self, blueprint: Blueprint, strategies: Sequence[Strategy], *, needs_tables: bool
-    ) -> None:
-        self.tables: dict[float, Tables] | None = None
-        self.chains: list[Chain] = []
-        self.obstacle = ""
-        try:
-            self.tables = derive(blueprint, strategies)
-            self.chains = [Chain(table) for table in self.tables.values()]
-        except TooLargeError as error:
-            if needs_tables and self.tables is None:
-                raise
-            self.obstacle = str(error)
-        self.totals = totals_of(self.chains) if self.chains else None
+class _Cohort(Prepared):
+    """What a simulation is judged against."""
 
     @cached_property
     def noise(self) -> Noise:
@@ -145,27 +120,6 @@ def _refuse_for_cohort(**options: object) -> None:
                 f"{name} is for simulations, and the cohort engine is exact. Leave it out, or use "
                 "compiled or agents."
             )
-
-
-def blueprint_of(model: AnyModel) -> Blueprint:
-    """The blueprint of what the user gave as a model."""
-    if not isinstance(model, Model):
-        is_class = isinstance(model, type)
-        remedy = f"{model.__name__}(), with brackets" if is_class else f"load_model({model!r})"
-        raise InputError(f"That is not a model. Write {remedy}.")
-    return Blueprint(model)
-
-
-def checked_threads(threads: int | None) -> int | None:
-    """The number of threads, checked; None means all the cores."""
-    return None if threads is None else checked_count("threads", threads, most=1024)
-
-
-def checked_size(engine: str, people: int | None, threads: int | None) -> tuple[int, int | None]:
-    """The number of people and of threads, checked, with the engine's usual number of people."""
-    people = USUAL_PEOPLE[engine] if people is None else people
-    threads = checked_threads(threads)
-    return checked_count("people", people, most=MOST_PEOPLE), threads
 
 
 def exact_result(

@@ -5,21 +5,22 @@ after its first and last person. Nothing is pickled. Every later release must re
 """
 
 import inspect
+import io
 import json
 import os
 import re
 import sys
-import uuid
 import warnings
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from hashlib import sha256
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
+from ...atomic_write import write_whole
 from ...engines.blueprint import Blueprint
 from ...engines.lives import Occupancy, Simulator
 from ...engines.totals import Moments, Totals
@@ -52,7 +53,7 @@ class RunFolder:
         except OSError as error:
             raise InputError(f"'{path}' cannot be used as a folder: {error.strerror}.") from None
         if not self._names:
-            self._write(MANIFEST, lambda file: file.write(json.dumps(ours, indent=1).encode()))
+            write_whole(self.path / MANIFEST, json.dumps(ours, indent=1).encode())
         elif MANIFEST not in self._names:
             raise InputError(f"The folder '{path}' has files but no {MANIFEST}. Give an empty one.")
         self.block_size: int = self._checked(ours)
@@ -72,7 +73,8 @@ class RunFolder:
             "products": moments.products,
             **{f"occupancy_{s}": o.counts for s, o in enumerate(moments.occupancy)},
         }
-        self._write(_file_name(batch), lambda file: np.savez_compressed(file, **arrays))
+        np.savez_compressed(content := io.BytesIO(), **arrays)
+        write_whole(self.path / _file_name(batch), content.getvalue())
 
     def load(self, batch: range) -> Moments:
         """A batch that was kept."""
@@ -147,20 +149,6 @@ class RunFolder:
                 reason = reason or f"'{name.lstrip('_')}', which the model uses, has changed"
         change = "its exact answer differs, so a table or file that the model uses has changed"
         return reason, change if is_same is False else None
-
-    def _write(self, name: str, write: Callable[[IO[bytes]], object]) -> None:
-        """A file is whole or absent, whenever the run is killed."""
-        draft = self.path / f".{uuid.uuid4().hex}.part"
-        try:
-            with draft.open("wb") as file:
-                write(file)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(self.path / name)
-        except OSError as error:
-            raise InputError(f"Cannot write in '{self.path}': {error.strerror}.") from None
-        finally:
-            draft.unlink(missing_ok=True)
 
 
 def _file_name(batch: range) -> str:

@@ -12,8 +12,6 @@ from ...model.outcomes import COST, QALYS
 from ...model.parameters import is_number
 from ..core.rare_events import people_needed, round_up
 
-USUAL_CAP = {"compiled": 100_000_000, "agents": 1_000_000}
-
 
 def check_precision(precision: float, wtp: float | None, strategies: int) -> None:
     """Refuse a precision that means nothing."""

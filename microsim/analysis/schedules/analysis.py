@@ -11,16 +11,16 @@ from ...engines.arrays import Floats
 from ...engines.blueprint import Blueprint
 from ...engines.cohort.chain import Chain
 from ...engines.cohort.engine import chains_of
-from ...engines.registry import checked_count
 from ...engines.timeline import Timeline
-from ...model.errors import InputError, unknown
+from ...model.errors import InputError, checked_count, unknown
 from ...model.interventions.schedule import Schedule
 from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 from ...model.parameters import is_number
+from ..core.arguments import blueprint_of
 from ..core.increments import FRONTIER, checked_wtp, difference, increments_table
 from ..core.provenance import Setup
-from ..run.analysis import blueprint_of, exact_result
+from ..run.analysis import exact_result
 from .branch_and_bound import SLACK, frontier_masks
 from .limits import MOST_AGES, Limits
 from .linear_maps import ScheduleMaps

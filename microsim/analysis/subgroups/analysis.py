@@ -9,18 +9,18 @@ from ...engines.blueprint import Blueprint
 from ...engines.cohort.chain import Chain
 from ...engines.cohort.variance import noise_of
 from ...engines.lives import Attributes, Simulator
-from ...engines.registry import ENGINES, Engine, preferred, simulator_for
-from ...engines.tables.derive import derive
+from ...engines.prepared import Prepared
+from ...engines.registry import Engine, preferred, simulator_for, spec_of, with_fallback
 from ...engines.totals import Totals
-from ...model.errors import TooLargeError, unknown
 from ...model.interventions.attendance import type_key
 from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 from ...model.outcomes import COST, QALYS
 from ..approximations import collect as caveats
+from ..core.arguments import Strategies, blueprint_of, checked_size
 from ..core.result import Result
 from ..core.strata import Grouping, Key, in_words, labels_for, traits_for
-from ..run.analysis import Strategies, blueprint_of, checked_size, exact_result, result_of
+from ..run.analysis import exact_result, result_of
 from .result import Group, Heterogeneity
 from .totals import entrants_of, exact_by_group, noise_by_group, simulated_by_group, too_rare
 
@@ -52,35 +52,29 @@ def heterogeneity(
     continuous trait is cut into five groups, and any number into as many as `quantiles` says.
     With no `engine`, it is the cohort, or agents for a model that the cohort cannot run.
     """
-    if engine not in ENGINES:
-        raise unknown("engine", engine, ENGINES)
+    spec_of(engine)
     blueprint = blueprint_of(model)
     chosen = blueprint.strategies(strategies)
     traits = traits_for(blueprint, chosen, by, programme)
     asked = (by,) if isinstance(by, str) else tuple(by)
-    tables, chains, exact, notes = None, [], None, []
-    try:
-        tables = derive(blueprint, chosen)
-        chains = [Chain(table) for table in tables.values()]
-    except TooLargeError as error:
-        if engine is USUAL_ENGINE:
-            engine = "agents"
-            notes.append("The cohort engine cannot run this model, so agents did.")
-        if engine == "cohort" or (engine == "compiled" and tables is None):
-            raise
-        notes.append(
+    prepared = Prepared(blueprint, chosen)
+    (ran, notes), chains, exact = with_fallback(engine, prepared.require), prepared.chains, None
+    if not chains:
+        notes += (
             f"There is no cohort answer, so any quantiles are those of the first {PILOT:,} people, "
-            f"and noise can only add to the value of choosing by group. {error}"
+            "and noise can only add to the value of choosing by group."
+            + f" {prepared.obstacle}"
+            * (not notes),
         )
     if chains:
         grouping = Grouping.of(blueprint, traits, entrants_of(chains), quantiles)
         overall = exact_result(chains, chosen, wtp=wtp)
         exact = _gathered(asked, grouping, overall, exact_by_group(chains, grouping))
-        if engine == "cohort":
+        if spec_of(ran).is_exact:
             unused = ["The cohort is exact, so the number of people changes nothing."]
             return evolve(exact, notes=(*exact.notes, *unused * (people is not None)))
-    people, threads = checked_size(engine, people, threads)
-    simulator = simulator_for(engine, blueprint, chosen, seed, tables)
+    people, threads = checked_size(ran, people, threads)
+    simulator = simulator_for(ran, blueprint, chosen, seed, prepared.tables)
     if exact is None:
         grouping = Grouping.of(blueprint, traits, _pilot(simulator, people), quantiles)
     totals, groups = simulated_by_group(simulator, grouping, people, threads)

@@ -12,11 +12,11 @@ from attrs import frozen
 from ...engines.arrays import Floats
 from ...model.errors import InputError, unknown
 from ...model.model import AnyModel
+from ..core.arguments import Strategies, blueprint_of
 from ..core.base import Displayed
 from ..core.increments import as_records, difference
 from ..core.provenance import Setup, plain
 from ..core.strata import label_of
-from ..run.analysis import Strategies, blueprint_of
 from .analysis import FIXED_COSTS, heterogeneity
 from .result import Group, Heterogeneity
 

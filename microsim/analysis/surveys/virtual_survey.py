@@ -14,19 +14,20 @@ from attrs import field, frozen
 from ...engines.arrays import Floats
 from ...engines.blueprint import Blueprint
 from ...engines.lives import Occupancy
-from ...engines.registry import Engine, checked_count
+from ...engines.registry import Engine
 from ...engines.timeline import Timeline
 from ...model.demography.population import Population
 from ...model.demography.sex import Sex
-from ...model.errors import InputError
+from ...model.errors import InputError, checked_count
 from ...model.interventions.diagnostic_test import Test
 from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 from ...model.person import Person
 from ...model.units import INSTANT, years
+from ..core.arguments import blueprint_of
 from ..core.base import Displayed
 from ..core.provenance import Setup, plain
-from ..run.analysis import blueprint_of, run
+from ..run.analysis import run
 from .standardisation import quotas
 from .survey import Survey
 

@@ -1,7 +1,7 @@
 """Each person against their own twin: who is helped, harmed and overdiagnosed."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal
 
 import attrs
@@ -11,24 +11,22 @@ from attrs import field, frozen
 
 from ...engines.arrays import Integers
 from ...engines.blueprint import Blueprint
-from ...engines.cohort.chain import Chain
-from ...engines.cohort.engine import totals_of
 from ...engines.cohort.variance import noise_of
-from ...engines.lives import Simulator
+from ...engines.lives import Lives, Simulator
 from ...engines.parallel.blocks import each_block
-from ...engines.registry import ENGINES, preferred, simulator_for
-from ...engines.tables.derive import derive
+from ...engines.prepared import Prepared
+from ...engines.registry import preferred, simulator_for, spec_of, with_fallback
 from ...engines.tables.tables import Tables
-from ...model.errors import InputError, TooLargeError, unknown
+from ...model.errors import InputError
 from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 from ...model.outcomes import COUNT, QALYS
 from ..approximations import collect as caveats
+from ..core.arguments import Strategies, blueprint_of, checked_size
 from ..core.base import Displayed
 from ..core.increments import as_records
 from ..core.provenance import Setup
 from ..core.rare_events import ENOUGH
-from ..run.analysis import Strategies, blueprint_of, checked_size
 from ..subgroups.totals import too_rare
 from .accumulator import EXAMPLES, Accumulator
 from .pairs import OVERDIAGNOSED, diagnosis_column, paired
@@ -126,14 +124,7 @@ def twins(
     """
     blueprint = blueprint_of(model)
     chosen = blueprint.strategies(strategies)
-    fallback = []
-    try:
-        simulator, columns, tables = twin_simulator(blueprint, chosen, engine, seed)
-    except TooLargeError as error:
-        if engine is not USUAL_ENGINE:
-            raise
-        fallback = [f"The compiled engine cannot run this model, so agents did. {error}"]
-        simulator, columns, tables = _untabled(blueprint, chosen, seed)
+    simulator, columns, prepared, fallback = twin_simulator(blueprint, chosen, engine, seed)
     people, threads = checked_size(simulator.name, people, threads)
     column, candidates = diagnosis_column(columns, diagnosis)
 
@@ -145,7 +136,7 @@ def twins(
     for block in blocks:
         sums = [a + b for a, b in zip(sums, block, strict=True)]
     records = {strategy.name: record for strategy, record in zip(chosen[1:], sums, strict=True)}
-    needed = _people_needed(tables, [strategy.name for strategy in chosen], people)
+    needed = _people_needed(prepared, [strategy.name for strategy in chosen], people)
     found = caveats.of_model(blueprint, chosen)
     return Twins(
         setup=Setup.of(model),
@@ -168,29 +159,17 @@ def twins(
 
 def twin_simulator(
     blueprint: Blueprint, strategies: Sequence[Strategy], engine: str, seed: int
-) -> tuple[Simulator, list[str], list[Tables]]:
-    """An engine for comparing twins, the columns that the model books, and any tables."""
-    if engine not in ENGINES:
-        raise unknown("engine", engine, ENGINES[1:])
+) -> tuple[Simulator, list[str], Prepared, tuple[str, ...]]:
+    """An engine for twins, the columns that the model books, its tables, and any note."""
+    spec_of(engine, simulating=True)
     if len(strategies) < 2:
         raise InputError("Twins need two strategies or more. The first is the reference.")
-    try:
-        tables = derive(blueprint, strategies)
-    except TooLargeError:
-        if engine == "compiled":
-            raise
-        return _untabled(blueprint, strategies, seed)
-    simulator = simulator_for(engine, blueprint, strategies, seed, tables)
-    columns = {column for table in tables.values() for column in table.columns}
-    return simulator, sorted(columns), list(tables.values())
-
-
-def _untabled(
-    blueprint: Blueprint, strategies: Sequence[Strategy], seed: int
-) -> tuple[Simulator, list[str], list[Tables]]:
-    simulator = simulator_for("agents", blueprint, strategies, seed)
+    prepared = Prepared(blueprint, strategies)
+    engine, notes = with_fallback(engine, prepared.require)
+    simulator = simulator_for(engine, blueprint, strategies, seed, prepared.tables)
     pilots = (simulator.simulate(s, np.arange(PILOT)) for s in range(len(strategies)))
-    return simulator, sorted({column for lives in pilots for column in lives.columns}), []
+    booking: Iterable[Tables | Lives] = prepared.tables.values() if prepared.tables else pilots
+    return simulator, sorted({c for each in booking for c in each.columns}), prepared, notes
 
 
 def no_diagnosis(candidates: Sequence[str]) -> str:
@@ -203,15 +182,11 @@ def no_diagnosis(candidates: Sequence[str]) -> str:
     )
 
 
-def _people_needed(tables: Sequence[Tables], names: Sequence[str], people: int) -> dict[str, int]:
+def _people_needed(prepared: Prepared, names: Sequence[str], people: int) -> dict[str, int]:
     """By strategy, if its mean gain hangs on too few events. Only a cohort can tell."""
-    try:
-        chains = [Chain(table) for table in tables]
-        if not chains:
-            return {}
-        rare = too_rare(noise_of(chains, (QALYS,)), totals_of(chains), names, people)
-    except TooLargeError:
+    if prepared.totals is None:
         return {}
+    rare = too_rare(noise_of(prepared.chains, (QALYS,)), prepared.totals, names, people)
     return {c.strategy: c.people_needed or 0 for c in rare.comparisons if c.outcome != QALYS}
 
 

@@ -12,19 +12,19 @@ from attrs import frozen
 from ...engines.arrays import Integers
 from ...engines.blueprint import Blueprint
 from ...engines.parallel.blocks import each_block
-from ...engines.registry import MOST_PEOPLE, checked_count
-from ...model.errors import InputError, TooLargeError, unknown
+from ...engines.registry import MOST_PEOPLE
+from ...model.errors import InputError, checked_count, unknown
 from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 from ...model.outcomes import TOTALS
 from ..approximations import collect as caveats
+from ..core.arguments import Strategies, blueprint_of, checked_size
 from ..core.base import Displayed
 from ..core.increments import as_records
 from ..core.individuals import log_of, replay
 from ..core.provenance import Setup, plain
-from ..run.analysis import Strategies, blueprint_of, checked_size
 from .accumulator import EXAMPLES
-from .analysis import no_diagnosis, twin_simulator
+from .analysis import USUAL_ENGINE, no_diagnosis, twin_simulator
 from .pairs import OVERDIAGNOSED, diagnosis_column, paired
 
 NEAR = 10  # lines ahead in which to look for the same event in another life
@@ -157,10 +157,7 @@ def _search(
 ) -> tuple[int, Strategy]:
     if kind not in EXAMPLES:
         raise unknown("kind of person called", kind, EXAMPLES)
-    try:
-        simulator, columns, _ = twin_simulator(blueprint, strategies, "compiled", seed)
-    except TooLargeError:
-        simulator, columns, _ = twin_simulator(blueprint, strategies, "agents", seed)
+    simulator, columns, *_ = twin_simulator(blueprint, strategies, USUAL_ENGINE, seed)
     people, _ = checked_size(simulator.name, people, None)
     column, candidates = diagnosis_column(columns, diagnosis)
     if kind == OVERDIAGNOSED and column is None:

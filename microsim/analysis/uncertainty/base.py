@@ -10,17 +10,19 @@ from attrs import Factory, evolve, frozen
 from numpy.typing import ArrayLike, NDArray
 
 from ...engines.arrays import Floats
-from ...engines.registry import ENGINES, Engine
-from ...model.errors import InputError, TooLargeError, unknown
+from ...engines.registry import Engine, preferred, spec_of, with_fallback
+from ...model.errors import InputError
 from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 from ...model.settings import OLDEST
 from ...model.units import month, week, whole_steps
+from ..core.arguments import Strategies, blueprint_of
 from ..core.base import Displayed
 from ..core.increments import ROUNDING, checked_wtp
 from ..core.provenance import Setup, plain
-from ..parameter_sets.evaluate import USUAL_PEOPLE, Outcomes, evaluate
-from ..run.analysis import Strategies, blueprint_of, run
+from ..core.result import Result
+from ..parameter_sets.evaluate import Outcomes, evaluate
+from ..run.analysis import run
 
 TRIED = (0.2, 0.9)  # quantiles of the values that a parameter is given
 
@@ -77,6 +79,11 @@ class Question:
     too_rare: frozenset[int] = frozenset()
     moved: dict[str, list[float]] = Factory(dict)  # the values at which to measure again
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether the answers are free of simulation noise."""
+        return spec_of(self.engine).is_exact
+
     def evaluate(self, values: Mapping[str, ArrayLike], **options: Any) -> Outcomes:
         """The outcomes with each row of these values."""
         outcomes = evaluate(
@@ -112,7 +119,7 @@ class Question:
         }
 
     def _warnings_off_the_base_case(self) -> tuple[str, ...]:
-        tried = zip(*self.moved.values(), strict=True) if self.engine == "cohort" else ()
+        tried = zip(*self.moved.values(), strict=True) if self.is_exact else ()
         for values in dict.fromkeys(tried):
             changes = dict(zip(self.moved, values, strict=True))
             try:
@@ -153,41 +160,36 @@ def question(
         )
     if len(chosen) < 2:
         raise InputError(f"This analysis compares strategies, but has only '{chosen[0].name}'.")
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    if engine in (None, "cohort"):
-        try:
-            base = run(model, chosen, engine="cohort", wtp=wtp)
-            notes, warnings, engine = base.notes, base.warnings, "cohort"
-        except TooLargeError:
-            if engine is not None:
-                raise
-            notes = ("The cohort engine cannot run this model, so agents did.",)
-    if engine == "cohort" and people is not None:
-        raise InputError(
-            "The cohort engine is exact, and has no number of people. Leave that out, or choose "
-            "the compiled or agents engine."
+
+    def on(engine: Engine) -> Question:
+        spec = spec_of(engine)
+        size = spec.usual_people_a_draw if people is None else people
+        base = run(model, chosen, engine=engine, people=size, seed=seed, threads=threads, wtp=wtp)
+        if spec.is_exact and people is not None:
+            raise InputError(
+                "The cohort engine is exact, and has no number of people. Leave that out, or "
+                "choose the compiled or agents engine."
+            )
+        asked = Question(
+            model,
+            chosen,
+            checked_wtp(wtp),
+            engine,
+            people,
+            seed,
+            threads,
+            base.notes,
+            base.warnings,
         )
-    asked = Question(
-        model, chosen, checked_wtp(wtp), engine or "agents", people, seed, threads, notes, warnings
-    )
-    return asked if engine == "cohort" else _after_a_simulation(asked)
+        return asked if spec.is_exact else _after_a_simulation(asked, base)
+
+    asked, fallback = with_fallback(preferred("cohort") if engine is None else engine, on)
+    return evolve(asked, notes=(*fallback, *asked.notes))
 
 
-def _after_a_simulation(asked: Question) -> Question:
+def _after_a_simulation(asked: Question, base: Result) -> Question:
     """The base case shows whether these people meet enough events for errors to mean anything."""
-    if asked.engine not in ENGINES:
-        raise unknown("engine", asked.engine, ENGINES)
-    base = run(
-        asked.model,
-        asked.strategies,
-        engine=asked.engine,
-        people=USUAL_PEOPLE[asked.engine] if asked.people is None else asked.people,
-        seed=asked.seed,
-        threads=asked.threads,
-        wtp=asked.wtp,
-    )
-    table, notes = base.summary(), [*asked.notes, *base.notes]
+    table, notes = base.summary(), list(base.notes)
     is_rare = table["delta_net_benefit_se"].isna().to_numpy()
     notes += [
         f"The figures for {name} may be far off, and have no simulation error ({why}). The "
@@ -196,12 +198,8 @@ def _after_a_simulation(asked: Question) -> Question:
     ]
     if base.agreement is not None and not base.agreement.agree:
         notes.append(f"In the base case: {base.agreement.verdict()}")
-    return evolve(
-        asked,
-        notes=tuple(notes),
-        warnings=base.warnings,
-        too_rare=frozenset(np.flatnonzero(is_rare).tolist()),
-    )
+    too_rare = frozenset(np.flatnonzero(is_rare).tolist())
+    return evolve(asked, notes=tuple(notes), too_rare=too_rare)
 
 
 def are_best(net_benefit: Floats) -> NDArray[np.bool_]:

@@ -10,9 +10,9 @@ from attrs import field, frozen
 from ...engines.registry import Engine
 from ...model.errors import InputError
 from ...model.model import AnyModel
+from ..core.arguments import Strategies
 from ..core.increments import as_records, increments_table
 from ..parameter_sets.evaluate import Outcomes
-from ..run.analysis import Strategies
 from .base import Analysis, best_names, question, records
 from .ranges import Ends, ParameterRange, chosen_ranges, design, parameter_ranges
 

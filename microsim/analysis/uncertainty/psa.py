@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ...engines.parallel.executors import Workers
-from ...engines.registry import Engine, checked_count
-from ...model.errors import InputError
+from ...engines.registry import Engine
+from ...model.errors import InputError, checked_count
 from ...model.model import AnyModel
+from ..core.arguments import Strategies
 from ..parameter_sets.evaluate import DrawError, Outcomes
 from ..parameter_sets.values import Values
-from ..run.analysis import Strategies
 from .base import question
 from .psa_result import Psa, columns_of, observed
 from .sampling import draw_parameters

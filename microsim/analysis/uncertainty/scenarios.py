@@ -9,8 +9,8 @@ from attrs import evolve, field, frozen
 from ...engines.registry import Engine
 from ...model.errors import InputError
 from ...model.model import AnyModel, Scenario
+from ..core.arguments import Strategies
 from ..core.increments import as_records, increments_table
-from ..run.analysis import Strategies
 from .base import Analysis, Question, best_names, question
 
 BASE_CASE = "base case"

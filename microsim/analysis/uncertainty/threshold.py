@@ -12,9 +12,9 @@ from ...engines.arrays import Floats
 from ...engines.registry import Engine
 from ...model.errors import InputError
 from ...model.model import AnyModel
+from ..core.arguments import Strategies
 from ..core.increments import difference
 from ..parameter_sets.evaluate import DrawError, Outcomes
-from ..run.analysis import Strategies
 from .base import Analysis, Question, are_best, question, records
 from .ranges import ParameterRange, chosen_ranges, design
 from .two_way import long_table
@@ -125,7 +125,7 @@ def _place(change: dict[str, Any]) -> str:
 
 
 def _points(asked: Question) -> int:
-    return POINTS if asked.engine == "cohort" else SIMULATED_POINTS
+    return POINTS if asked.is_exact else SIMULATED_POINTS
 
 
 class _Search:
@@ -187,5 +187,5 @@ class _Search:
             return high
         if self._lead(low, old, new) >= 0:
             return low
-        precision = (high - low) * (1e-9 if self.asked.engine == "cohort" else 1e-2)
+        precision = (high - low) * (1e-9 if self.asked.is_exact else 1e-2)
         return float(brentq(self._lead, low, high, args=(old, new), xtol=precision))

@@ -9,13 +9,13 @@ import pandas as pd
 from attrs import field, frozen
 from numpy.typing import ArrayLike
 
-from ...engines.registry import Engine, checked_count
-from ...model.errors import InputError
+from ...engines.registry import Engine
+from ...model.errors import InputError, checked_count
 from ...model.model import AnyModel
+from ..core.arguments import Strategies
 from ..core.increments import difference
 from ..core.standard_errors import NOISE
 from ..parameter_sets.evaluate import Outcomes
-from ..run.analysis import Strategies
 from .base import Analysis, best_names, question, records
 from .ranges import ParameterRange, chosen_ranges, design
 

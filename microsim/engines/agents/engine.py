@@ -36,7 +36,6 @@ class Agents:
 
     name = "agents"
     block_size = 500
-    uses_threads = False
 
     def __init__(self, blueprint: Blueprint, strategies: Sequence[Strategy], seed: int) -> None:
         """Having no tables, it pools nobody: everyone enters at their own exact age."""

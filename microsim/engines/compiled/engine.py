@@ -32,7 +32,6 @@ class Compiled:
 
     name = "compiled"
     block_size = 20_000
-    uses_threads = True
 
     def __init__(
         self,

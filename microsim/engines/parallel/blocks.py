@@ -10,8 +10,8 @@ from tqdm import tqdm
 
 from ..arrays import Integers
 from ..lives import Simulator
+from ..registry import spec_of
 from ..totals import Moments, Totals
-from .executors import available_cores as available_cores
 from .executors import each_result
 
 T = TypeVar("T")
@@ -106,6 +106,6 @@ def _mapped(
     blocks: Iterable[Integers],
     threads: int | None,
 ) -> Generator[T, None, None]:
-    if simulator.uses_threads:
+    if spec_of(simulator.name).uses_threads:
         return each_result(work, blocks, threads=threads)
     return (work(block) for block in blocks)

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from ...analysis.uncertainty.psa_result import Psa
-from ...engines.registry import checked_count
+from ...model.errors import checked_count
 from .registry import register_plot
 from .style import (
     BLUE,

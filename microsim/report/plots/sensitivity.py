@@ -11,7 +11,7 @@ from ...analysis.uncertainty.one_way import SIDES, Sensitivity
 from ...analysis.uncertainty.scenarios import ScenarioAnalysis
 from ...analysis.uncertainty.threshold import Threshold
 from ...analysis.uncertainty.two_way import TwoWay
-from ...engines.registry import checked_count
+from ...model.errors import checked_count
 from .registry import register_plot
 from .style import (
     BLUE,

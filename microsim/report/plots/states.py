@@ -13,8 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch
 
+from ...analysis.core.arguments import Strategies
 from ...analysis.inspection.state_graph import Transitions, transitions
-from ...analysis.run.analysis import Strategies
 from ...model.errors import InputError
 from ...model.model import AnyModel, Model
 from .registry import register_plot

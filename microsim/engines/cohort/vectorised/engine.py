@@ -13,7 +13,7 @@ from ....model.interventions.strategy import Strategy
 from ....model.outcomes import CATEGORY, COST, TOTALS
 from ...arrays import Floats
 from ...blueprint import Blueprint
-from ...parallel.blocks import available_cores
+from ...parallel.executors import available_cores
 from ...tables.derive import derive
 from ...tables.tables import DEAD
 from ...timeline import UNLIMITED_YEARS
