@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import redirect_stdout, suppress
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
@@ -13,7 +13,12 @@ from typer import BadParameter, Option
 
 import microsim
 
-R = TypeVar("R")
+from ..analysis.core.base import AnalysisResult
+from ..report.blocks import Block
+from ..report.terminal import WIDE, as_text
+from ..report.views import view_of
+
+R = TypeVar("R", bound=AnalysisResult)
 FILES = "Reading files"
 
 
@@ -114,30 +119,43 @@ class Output:
         Path | None, Option(metavar="FILE", help="Save as .csv, .xlsx, .json or .html.")
     ] = None
 
-    def emit(self, work: Callable[[], R], show: Callable[[R], None]) -> R:
-        """Do the work, then save and print its result, which has JSON, notes and warnings."""
+    def emit(
+        self,
+        work: Callable[[], R],
+        *,
+        details: bool = False,
+        instead: Callable[[R], Iterable[Block]] | None = None,
+        **options: Any,
+    ) -> R:
+        """Do the work, save its result, and print that result's view, which takes the `options`."""
+
+        def print_result() -> None:
+            for warning in result.warnings:
+                print(f"Warning: {warning}\n", file=sys.stderr if self.as_json else sys.stdout)
+            if self.as_json:
+                print(json.dumps(result.to_json(), allow_nan=False, indent=2))
+            else:
+                show(instead(result) if instead else view_of(result, **options), details=details)
+            for note in result.notes:
+                print(f"Note: {note}", file=sys.stderr)
+
         if self.out is not None:
             from ..report.save import check_destination
 
             check_destination(self.out)  # before the work, so that none is lost
         with redirect_stdout(sys.stderr):  # a model's own print() must not spoil the JSON
-            result: Any = work()
+            result = work()
         try:
             if self.out is not None:
                 microsim.save(result, self.out)  # first, since the reader of a pipe may have gone
         except Exception:
             with suppress(OSError):
-                self._print(result, show)  # the only copy
+                print_result()  # the only copy
             raise
-        self._print(result, show)
-        return result  # type: ignore[no-any-return]
+        print_result()
+        return result
 
-    def _print(self, result: Any, show: Callable[[Any], None]) -> None:
-        for warning in result.warnings:
-            print(f"Warning: {warning}\n", file=sys.stderr if self.as_json else sys.stdout)
-        if self.as_json:
-            print(json.dumps(result.to_json(), allow_nan=False, indent=2))
-        else:
-            show(result)
-        for note in result.notes:
-            print(f"Note: {note}", file=sys.stderr)
+
+def show(blocks: Iterable[Block], *, details: bool = False) -> None:
+    """Print blocks, fitting tables to the terminal if there is one."""
+    print(as_text(blocks, width=None if sys.stdout.isatty() else WIDE, details=details))

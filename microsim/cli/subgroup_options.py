@@ -1,6 +1,5 @@
 """The options of the commands that sort people into groups."""
 
-from collections.abc import Iterable
 from typing import Annotated
 
 from typer import Option
@@ -27,13 +26,6 @@ Programme = Annotated[
 def traits(by: list[str]) -> list[str]:
     """The attributes named, whether by repeating the option or with commas."""
     return [name.strip() for names in by for name in names.split(",")]
-
-
-def grouped_by(names: Iterable[str]) -> str:
-    """The traits of a result, for its heading."""
-    from ..analysis.core.strata import in_words
-
-    return in_words(names)
 
 
 def named_numbers(option: str, given: list[str] | None) -> dict[str, list[float]]:

@@ -92,8 +92,7 @@ def with_fallback(engine: str, attempt: Callable[[Any], T]) -> tuple[T, tuple[st
     """`attempt(engine)`; or, with a note, `attempt("agents")` if a preferred engine cannot."""
     try:
         return attempt(str(engine)), ()
-    except TooLargeError as error:
+    except TooLargeError:
         if not isinstance(engine, _Preferred):
             raise
-        note = f"The {engine} engine cannot run this model, so agents did. {error}"
-    return attempt("agents"), (note,)
+    return attempt("agents"), (f"The {engine} engine cannot run this model, so agents did.",)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import frozen
 
+from ..analysis.core.base import AnalysisResult
 from ..model.demography.life_table import LifeTable
 from ..model.errors import InputError
 from .by_age.choice import best_of, read_series
@@ -76,12 +77,10 @@ class FoundLifeTable:
         }
 
 
-class FoundLifeTables(tuple[FoundLifeTable, ...]):
+class FoundLifeTables(AnalysisResult, tuple[FoundLifeTable, ...]):
     """A file's tables, one a sex. Like any result, they can be saved and plotted."""
 
     __slots__ = ()
-    notes: tuple[str, ...] = ()  # the reader gives its own, through Python's warnings
-    warnings: tuple[str, ...] = ()
 
     def summary(self) -> "pd.DataFrame":
         """One row for each sex and age. Saved as CSV, it can be read as a life table."""
@@ -102,8 +101,8 @@ class FoundLifeTables(tuple[FoundLifeTable, ...]):
         """What `microsim life-table --json` prints."""
         return {"tables": [table.to_json() for table in self], "warnings": []}
 
-    def _repr_html_(self) -> str:
-        return self.summary()["qx"].unstack("sex").to_html(na_rep="")
+    def _conclusions(self) -> list[str | None]:
+        return [self.verdict()]
 
 
 def find_life_tables(path: FilePath, *, layout: Layout | None = None) -> FoundLifeTables:

@@ -1,5 +1,7 @@
 """The names of the columns in which every engine books its outcomes."""
 
+from collections.abc import Mapping
+
 COST = "cost"
 QALYS = "qalys"
 LIFE_YEARS = "life_years"
@@ -11,6 +13,11 @@ OUTCOME = "outcome: "
 COUNT = "count: "
 
 DEFAULT_CATEGORY = "care"
+
+
+def total_cost(booked: Mapping[str, float]) -> float:
+    """The sum of the cost categories among amounts by column."""
+    return float(sum(amount for column, amount in booked.items() if column.startswith(CATEGORY)))
 
 
 def in_order(columns: set[str]) -> tuple[str, ...]:

@@ -2,19 +2,13 @@
 
 from collections.abc import Iterator
 
-from ..analysis.audit.analysis import Audit
-from .numbers import figure
-from .page import Block, Table, Text
-from .tables import against_reference, columns_of, table_of
+from attrs import evolve
 
-HEADINGS = {
-    "delta_cost": "Δ cost",
-    "delta_qalys": "Δ QALYs",
-    "bias_delta_cost": "bias in Δ cost",
-    "bias_delta_qalys": "bias in Δ QALYs",
-    "bias_delta_net_benefit": "bias in net benefit",
-    "best": "best strategy",
-}
+from ..analysis.audit.analysis import Audit
+from .blocks import Block, Table, Text
+from .numbers import figure
+from .views.audit import biases, definitions
+from .views.core import against_reference
 
 
 def audit_blocks(found: Audit) -> Iterator[Block]:
@@ -25,17 +19,11 @@ def audit_blocks(found: Audit) -> Iterator[Block]:
             deciding = ", ".join(table[table["changes_decision"]].index.unique(0))
             none = f"None of the {len(found.simplified)} that apply changes the decision."
             yield Text(f"The decision changes with: {deciding}." if deciding else none, "finding")
-        table = columns_of(table.drop(index=found.full.names[0], level="strategy"), HEADINGS)
         yield _leading_strategy(found)
-        yield table_of(table, "Every strategy under every simplification", folded=True)
+        yield evolve(biases(found), folded=True)
     else:
         yield Text("There is nothing to audit: no simplification applies, or nothing is compared.")
-    rows = [
-        [name, definition, found.not_applicable.get(name, "")]
-        for name, definition in found.definitions.items()
-    ]
-    headings = ["simplification", "what it does", "why it does not apply"]
-    yield Table("The simplifications", headings, rows, [False] * 3)
+    yield from definitions(found)
 
 
 def _leading_strategy(found: Audit) -> Table:
@@ -44,7 +32,8 @@ def _leading_strategy(found: Audit) -> Table:
     rows = []
     for simplification, result in ((None, found.full), *found.simplified.items()):
         row = result.summary().loc[name].to_dict()
-        figures = [figure(row["delta_cost"]), figure(row["delta_qalys"]), against_reference(row)]
+        ratio = against_reference(row["icer_vs_reference"], row["vs_reference"])
+        figures = [figure(row["delta_cost"]), figure(row["delta_qalys"]), ratio]
         rows.append(
             [simplification or "the full model", *figures, found.best(simplification) or ""]
         )

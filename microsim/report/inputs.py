@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ..analysis.core.result import Result
 from ..model.model import AnyModel
 from ..model.parameters import Parameter
-from .page import Block, Table, Text
+from .blocks import Block, Table, Text
 from .plots.style import amount
 from .tables import cell
 

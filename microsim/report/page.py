@@ -1,55 +1,20 @@
-"""The parts of a page, and the one self-contained HTML file that they make."""
+"""Blocks as HTML: one self-contained file, or a part of a notebook."""
 
 import base64
 import hashlib
-import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cache
 from importlib.resources import files
-from typing import Any, ClassVar
+from typing import Any
 
 from attrs import field, frozen
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from .plots.registry import plot
-
-
-@frozen
-class Text:
-    """A paragraph. Its `role` is `plain`, `finding`, `note`, `warning` or `heading`."""
-
-    macro: ClassVar[str] = "text"
-    words: str
-    role: str = "plain"
-
-
-@frozen
-class Table:
-    """Cells as they are to be shown. A `folded` table opens on a click, and for printing."""
-
-    macro: ClassVar[str] = "table"
-    caption: str
-    headings: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    is_number: Sequence[bool]
-    folded: bool = False
-
-
-@frozen
-class Picture:
-    """A plot, as an image of its own, so that nothing in it is part of the page."""
-
-    macro: ClassVar[str] = "picture"
-    caption: str
-    address: str
-    inches: float
-
-
-Block = Text | Table | Picture
+from .blocks import Block, Text
 
 
 def _blocks(blocks: Iterable[Block]) -> tuple[Block, ...]:
-    return tuple(blocks)
+    return tuple(b for b in blocks if not (isinstance(b, Text) and b.role == "context"))
 
 
 @frozen
@@ -61,14 +26,6 @@ class Section:
     blocks: tuple[Block, ...] = field(converter=_blocks)
 
 
-def picture(result: object, kind: str | None, caption: str, **options: Any) -> Picture:
-    """One of a result's plots, in vectors so that it prints sharply."""
-    figure, image = plot(result, kind, **options), io.BytesIO()
-    figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
-    address = "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()
-    return Picture(caption, address, figure.get_figwidth())
-
-
 @cache
 def _environment() -> Environment:
     return Environment(
@@ -78,6 +35,12 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+
+
+def fragment(blocks: Iterable[Block]) -> str:
+    """Blocks alone, with no page around them."""
+    macros = _environment().get_template("blocks.html").module
+    return "".join(getattr(macros, block.macro)(block) for block in blocks)
 
 
 def render(template: str, **values: Any) -> bytes:

@@ -1,22 +1,18 @@
 """Any one result as a page: its findings, tables, plots and inputs."""
 
+import base64
+import io
 from collections.abc import Iterator
+from typing import Any
 
-from ..analysis.core.base import cohort_in_words
-from ..analysis.core.increments import Frontier
-from ..analysis.core.result import Result
-from ..io.saved.contents import (
-    COHORT_TRACE,
-    SIMULATED_TRACE,
-    SavedResult,
-    contents_of,
-    inputs_of,
-    provenance,
-)
+from ..analysis.core.result import COHORT_TRACE, SIMULATED_TRACE
+from ..io.saved.contents import SavedResult, contents_of, inputs_of, provenance
 from ..model.errors import InputError
-from .page import Block, Section, Text, picture, render
-from .plots.registry import drawings
-from .tables import strategies_table, table_of
+from .blocks import Block, Picture, Text
+from .page import Section, render
+from .plots.registry import drawings, plot
+from .tables import table_of
+from .views import view_of
 
 
 def as_page(result: object) -> bytes:
@@ -25,7 +21,7 @@ def as_page(result: object) -> bytes:
     inputs = {} if saved.setup is None else inputs_of(saved.setup)
     further = {
         name: table
-        for name, table in saved.tables().items()
+        for name, table in {"All figures": saved.summary(), **saved.tables()}.items()
         if name not in (COHORT_TRACE, SIMULATED_TRACE)  # they are plotted instead
     }
     sections = [
@@ -45,25 +41,16 @@ def as_page(result: object) -> bytes:
 
 def _summary(result: object, saved: SavedResult) -> Iterator[Block]:
     yield from (Text(words, "warning") for words in saved.warnings)
-    yield from (Text(words, "finding") for words in saved.findings)
-    if isinstance(result, Result | Frontier):
-        yield from strategy_blocks(result)
-    else:
-        yield table_of(saved.summary(), saved.kind)
+    yield from view_of(result)
     yield from (Text(words, "note") for words in saved.notes)
 
 
-def strategy_blocks(result: Result | Frontier) -> Iterator[Block]:
-    """The table of strategies, and any caution about its precision."""
-    summary, caption = result.summary(), "Strategies"
-    if isinstance(result, Result) and result.people is not None:
-        caption = f"{result.people:,} people on {result.engine} (± standard error)"
-    elif isinstance(result, Result):
-        caption = cohort_in_words(result) + " (± grid error)" * ("cost_grid_error" in summary)
-    yield strategies_table(summary, caption)
-    for name, row in summary.to_dict("index").items():
-        if row.get("precision"):
-            yield Text(f"{name}: {row['precision']}.", "note")
+def picture(result: object, kind: str | None, caption: str, **options: Any) -> Picture:
+    """One of a result's plots, in vectors so that it prints sharply."""
+    figure, image = plot(result, kind, **options), io.BytesIO()
+    figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
+    address = "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()
+    return Picture(caption, address, figure.get_figwidth())
 
 
 def _plots(result: object) -> Iterator[Block]:

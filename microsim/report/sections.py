@@ -1,19 +1,21 @@
 """What the report says, section by section."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from attrs import evolve
 
-from ..io.saved.contents import findings_of
 from ..model.errors import InputError
 from .analyses import Missing, ReportAnalyses
 from .audit import audit_blocks
+from .blocks import Block, Table, Text
 from .inputs import inputs
-from .numbers import money, with_error
-from .page import Block, Section, Text, picture
-from .result_page import strategy_blocks
-from .tables import columns_of, table_of
+from .numbers import money
+from .page import Section
+from .result_page import picture
+from .views import view_of
+from .views.core import details, strategies
+from .views.uncertainty import ends
 
 DISAGREE = "The engines disagree, so no figure here can be relied on. See the cross-check."
 
@@ -41,8 +43,9 @@ def _drawn(result: object, kind: str | None, caption: str, **options: Any) -> Bl
         return Text(f"This plot could not be drawn. {error}", "note")
 
 
-def _findings(result: object) -> Iterator[Block]:
-    return (Text(words, "plain" if k else "finding") for k, words in enumerate(findings_of(result)))
+def _folded(blocks: Iterable[Block], caption: str) -> Iterator[Block]:
+    for block in blocks:
+        yield evolve(block, folded=True, caption=caption) if isinstance(block, Table) else block
 
 
 def _notes(result: Any, analyses: ReportAnalyses) -> Iterator[Block]:
@@ -58,28 +61,21 @@ def _strategies(analyses: ReportAnalyses) -> Iterator[Block]:
         f"Increments (Δ) are against “{result.names[0]}”. The ICER is the cost of each QALY "
         "gained over the previous strategy on the frontier."
     )
-    yield from strategy_blocks(main)
+    yield from strategies(main)
     yield from (Text(note, "note") for note in result.notes)
     yield _drawn(result, "plane", "The cost-effectiveness plane. Open marks are off the frontier.")
-    parts = {
-        "Costs a person, by category": main.costs(),
-        "Events and counts, per 1,000 people": main.counts() * 1000,
-        "The model's own outcomes, a person": main.outcomes(),
-    }
-    for caption, table in parts.items():
-        if not table.empty:
-            yield table_of(table, caption, folded=True, literal=True)
+    yield from details(main)
 
 
 def _key(analyses: ReportAnalyses) -> Iterator[Block]:
     """What the strategies' names mean, for a reader who has not seen the model."""
-    strategies = analyses.result.strategies
-    used = {part.partition("@")[0] for each in strategies for part in each.text.split("+")}
-    parts = [f"“{each.name}” is {each.text}" for each in strategies if each.name != each.text]
+    chosen = analyses.result.strategies
+    used = {part.partition("@")[0] for each in chosen for part in each.text.split("+")}
+    parts = [f"“{each.name}” is {each.text}" for each in chosen if each.name != each.text]
     for programme in analyses.model.programmes() or ():
         if programme.name in used and programme.description:
             parts.append(f"{programme.name}: {programme.description.rstrip('.')}")
-    if any("@" in each.text for each in strategies):
+    if any("@" in each.text for each in chosen):
         parts.append("after @ come the ages, as in 60, or 60-70/2 for every second year")
     if parts:
         yield Text(f"Key: {'; '.join(parts)}.", "note")
@@ -97,9 +93,9 @@ def _check(analyses: ReportAnalyses) -> Iterator[Block]:
     else:
         passed = "No disagreement was found" + ", but the warnings stand" * bool(check.warnings)
         yield Text(f"{passed}." if check.agree else DISAGREE, "finding")
-        yield from map(Text, findings_of(check))
+        yield from map(Text, check.findings)
     if result.exact is not None:
-        yield from strategy_blocks(result)
+        yield from strategies(result)
     yield _drawn(result, "occupancy", "The share of people in each state.")
     if not isinstance(check, Missing):
         yield _drawn(check, "z", "Each simulated figure's distance from the cohort's.")
@@ -120,12 +116,7 @@ def _one_way(analyses: ReportAnalyses) -> Iterator[Block]:
         "finding",
     )
     yield _drawn(found, None, f"Net benefit of {found.strategy} against {found.names[0]}.")
-    shown = {"value": "value", "low": "low", "high": "high"} | {
-        f"{column}_{side}": f"{words} at {side}"
-        for column, words in (("net_benefit", "net benefit"), ("best", "best"))
-        for side in ("low", "high")
-    }
-    yield table_of(columns_of(table, shown), "Each input at its ends", folded=True)
+    yield evolve(ends(found), folded=True)
     yield from _notes(found, analyses)
 
 
@@ -144,16 +135,7 @@ def _probabilistic(analyses: ReportAnalyses) -> Iterator[Block]:
         "finding",
     )
     yield from _notes(found, analyses)
-    shown = {
-        "delta_cost": "mean Δ cost",
-        "delta_qalys": "mean Δ QALYs",
-        "delta_net_benefit": "mean Δ net benefit",
-        "delta_net_benefit_low": "2.5%",
-        "delta_net_benefit_high": "97.5%",
-        "probability_best": "best in, % of draws",
-    }
-    table["probability_best"] *= 100
-    yield table_of(columns_of(table, shown), "Strategies over all draws")
+    yield from view_of(found)
     yield _drawn(found, "plane", "The draws, on the cost-effectiveness plane.")
     yield _drawn(found, "acceptability", "The probability that each strategy is best.")
     if found.evpi() > 0:
@@ -167,23 +149,10 @@ def _twins(analyses: ReportAnalyses) -> Iterator[Block]:
         yield _why_not(found)
         return
     yield Text(
-        f"{found.people:,} people each live twice with the same luck: under a strategy, and under "
+        "Each person lives twice with the same luck: under a strategy, and under "
         f"“{found.reference}”. The helped gain QALYs, and the harmed lose some."
     )
-    table = found.summary()
-    shown = {
-        "helped": "helped, per 1,000",
-        "harmed": "harmed, per 1,000",
-        "overdiagnosed": "overdiagnosed, per 1,000",
-        "gain_if_helped": "QALYs gained if helped",
-        "loss_if_harmed": "QALYs lost if harmed",
-        "number_needed_to_invite": "invited to help one",
-    }
-    for column in table.columns.intersection(["helped", "harmed", "overdiagnosed"]):
-        pairs = zip(table[column], table[f"{column}_se"], strict=True)
-        table[column] = [with_error(1000 * share, 1000 * error) for share, error in pairs]
-    block = table_of(columns_of(table, shown), "Who is helped and harmed (± standard error)")
-    yield evolve(block, is_number=[index > 0 for index in range(len(block.headings))])
+    yield from view_of(found)
     if found.diagnosis is None:  # one note asks for an option that the report does not have
         found = evolve(found, notes=tuple(n for n in found.notes if "name the count" not in n))
     yield from _notes(found, analyses)
@@ -192,22 +161,14 @@ def _twins(analyses: ReportAnalyses) -> Iterator[Block]:
 def _groups(analyses: ReportAnalyses) -> Iterator[Block]:
     if not analyses.groups:
         yield Text("Everyone is alike at entry, so there are no groups to compare.")
-    shown = {
-        "share": "share",
-        "delta_cost": "Δ cost",
-        "delta_qalys": "Δ QALYs",
-        "delta_net_benefit": "Δ net benefit",
-        "status": "status",
-    }
     for found in analyses.groups:
         if isinstance(found, Missing):
             yield _why_not(found)
             continue
         by = " and ".join(found.by)
         yield Text(f"By {by}", "heading")
-        yield from _findings(found)
+        yield from _folded(view_of(found), f"Figures by {by}")
         yield _drawn(found, None, f"Each strategy against the first, by {by}.")
-        yield table_of(columns_of(found.summary(), shown), f"Figures by {by}", folded=True)
         yield from _notes(found, analyses)
 
 

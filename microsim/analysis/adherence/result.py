@@ -3,18 +3,17 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import attrs
 import pandas as pd
 from attrs import field, frozen
 
-from ..core.base import Displayed
+from ..core.base import AnalysisResult
 from ..core.increments import as_records
 from ..core.provenance import Setup, plain
 from .patterns import AS_MODELLED, FIXED, OUTREACH
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Adherence(Displayed):
+class Adherence(AnalysisResult):
     """What `adherence` gives: each strategy against the `reference`, under each pattern.
 
     `programmes` are those whose attendance was changed.
@@ -113,17 +112,18 @@ class Adherence(Displayed):
 
     def to_json(self) -> dict[str, Any]:
         """What `microsim adherence --json` prints."""
-        return {
-            **attrs.asdict(self.setup),
+        own = {
             "engine": "cohort",
             "reference": self.reference,
             "programmes": list(self.programmes),
             "wtp": self.wtp,
             "patterns": _by_pattern(self.summary(), ["kind", "level"]),
             "outreach": _by_pattern(self.outreach(), []),
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
         }
+        return self._json_with(own)
+
+    def _conclusions(self) -> list[str | None]:
+        return [self.decision()]
 
 
 def _by_pattern(table: pd.DataFrame, own: list[str]) -> list[dict[str, Any]]:

@@ -13,7 +13,7 @@ from ...engines.within_step import WholeStepsOnlyError
 from ...model.errors import InputError
 from ...model.interventions.strategy import Strategy
 from ...model.lint.own_code import names_in
-from ...model.outcomes import CATEGORY, COST
+from ...model.outcomes import COST, total_cost
 from .finer import FinerSteps, with_points
 from .measure import MOST_POINTS, Approximation, converted_rows, few_points, whole_steps_of
 from .sizing import Shift, judged_columns, with_increments
@@ -81,6 +81,4 @@ def _shift(found: Amounts, better: Amounts, noise: float = NOISE) -> Shift:
 
 
 def _amount(life: dict[str, float], column: str) -> float:
-    if column == COST:
-        return sum(amount for name, amount in life.items() if name.startswith(CATEGORY))
-    return life.get(column, 0.0)
+    return total_cost(life) if column == COST else life.get(column, 0.0)

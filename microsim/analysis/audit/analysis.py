@@ -15,7 +15,7 @@ from ...model.cycle_correction import CORRECTIONS
 from ...model.errors import InputError, unknown
 from ...model.model import AnyModel
 from ..core.arguments import Strategies, blueprint_of
-from ..core.base import Displayed
+from ..core.base import AnalysisResult
 from ..core.increments import difference
 from ..core.provenance import Setup, plain
 from ..core.result import Result
@@ -39,7 +39,7 @@ INCREMENTS = ("delta_cost", "delta_qalys", "delta_net_benefit")
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Audit(Displayed):
+class Audit(AnalysisResult):
     """The `full` result, the `simplified` ones by name, and why others are `not_applicable`."""
 
     setup: Setup
@@ -133,8 +133,7 @@ class Audit(Displayed):
                     "changes_decision": self._changes_decision(name),
                 }
             )
-        return {
-            **attrs.asdict(self.setup),
+        own = {
             "engine": "cohort",
             "wtp": self.full.wtp,
             "strategies": self.full.to_json()["strategies"],
@@ -145,9 +144,11 @@ class Audit(Displayed):
                 {"name": name, "definition": definitions[name], "reason": reason}
                 for name, reason in self.not_applicable.items()
             ],
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
         }
+        return self._json_with(own)
+
+    def _conclusions(self) -> list[str | None]:
+        return [self.decision()]
 
 
 def audit(

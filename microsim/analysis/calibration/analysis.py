@@ -15,7 +15,7 @@ from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 from ..approximations import collect as caveats
 from ..core.arguments import blueprint_of
-from ..core.base import Displayed
+from ..core.base import AnalysisResult
 from ..core.provenance import Setup, plain
 from .free_parameters import Wanted, unknowns_of
 from .identifiability import chance_of, covariance_of, doubts, misfit
@@ -27,7 +27,7 @@ MOST_DRAWS = 1_000_000
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Calibration(Displayed):
+class Calibration(AnalysisResult):
     """What `calibrate` gives. `model` has the estimates as its values.
 
     `p_value` tests the `deviance` against the chi-squared distribution: a small one means a poor
@@ -91,6 +91,9 @@ class Calibration(Displayed):
             "targets": plain(self._fit.reset_index().to_dict("records")),
             "draws": None if self._draws is None else len(self._draws),
         }
+
+    def _conclusions(self) -> list[str | None]:
+        return [self.verdict()]
 
 
 def calibrate(

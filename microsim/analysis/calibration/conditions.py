@@ -11,20 +11,15 @@ from ...engines.entrants import SWITCHES
 from ...engines.tables.tables import Tables
 from ...engines.tables.tracer import held
 from ...model.errors import InputError, unknown
+from ..core.people import person_with, properties_of
 
 
 class Conditions:
     """Finds the states that meet a condition on the person's attributes or properties."""
 
     def __init__(self, tables: Tables) -> None:
-        self.tables = tables
-        blueprint = tables.timeline.blueprint
-        self.kind, self.attributes = blueprint.person_type, list(blueprint.defaults)
-        self.properties = [
-            name
-            for name in dir(self.kind)
-            if isinstance(getattr(self.kind, name), property) and name not in ("age", "time")
-        ]
+        self.tables, self.blueprint = tables, tables.timeline.blueprint
+        self.attributes, self.properties = self.blueprint.defaults, properties_of(self.blueprint)
 
     def met(self, condition: str) -> NDArray[np.bool_]:
         """Which states are alive and meet a condition, which may be empty."""
@@ -42,19 +37,13 @@ class Conditions:
         living = [tuple(map(held, state)) for state in self.tables.states[1:]]
         if name in self.attributes:
             return [state[names.index(name)] for state in living]
-        values = []
-        for state in living:
-            person = object.__new__(self.kind)
-            for attribute, value in (("alive", True), *zip(names, state, strict=False)):
-                if attribute in ("alive", *self.attributes):
-                    object.__setattr__(person, attribute, value)
-            try:
-                values.append(getattr(person, name))
-            except AttributeError:
-                raise InputError(
-                    f"A target cannot use '{name}', which needs more than the person's attributes."
-                ) from None
-        return values
+        people = (person_with(self.blueprint, dict(zip(names, s, strict=False))) for s in living)
+        try:
+            return [getattr(person, name) for person in people]
+        except AttributeError:
+            raise InputError(
+                f"A target cannot use '{name}', which needs more than the person's attributes."
+            ) from None
 
 
 def known_name(kind: str, written: str, names: Sequence[str]) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from functools import lru_cache
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,8 @@ from ...model.demography.other_cause import OtherCauseCurve
 from ...model.distributions.base import z_score
 from ...model.distributions.quadrature import Array
 from ...model.errors import InputError
+from ..core.base import AnalysisResult
+from ..core.provenance import plain
 
 _PARAMETERS = ["log_bound", "log_power", "log_shift"]
 _COLUMNS = [
@@ -24,8 +27,8 @@ _LIMIT = 12.0
 _STARTS = np.array(list(product(np.arange(-3, 3.1, 0.5), range(-3, 6), range(-3, 4))), dtype=float)
 
 
-@frozen(kw_only=True, eq=False)
-class OtherCauseFit:
+@frozen(kw_only=True, eq=False, repr=False)
+class OtherCauseFit(AnalysisResult):
     """The fitted curve, the studies' hazard ratios, and bootstrap draws of its parameters."""
 
     log_parameters: tuple[float, ...]
@@ -51,6 +54,21 @@ class OtherCauseFit:
             {"other_ratio": self.curve(targets), "low": low, "high": high},
             index=pd.Index(targets, name="target_ratio"),
         )
+
+    def summary(self) -> pd.DataFrame:
+        """The fitted parameters, on the log scale."""
+        return pd.DataFrame({"estimate": self.log_parameters}, pd.Index(_PARAMETERS, name="name"))
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The studies' hazard ratios, and the bootstrap's draws."""
+        return {"studies": self.studies, "draws": self.draws}
+
+    def to_json(self) -> dict[str, Any]:
+        """The fit as plain values."""
+        return self._json_with(plain({**self.summary()["estimate"], "r_squared": self.r_squared}))
+
+    def _conclusions(self) -> list[str | None]:
+        return [f"R² is {self.r_squared:.3f}, over {len(self.studies)} studies."]
 
 
 def fit_other_cause(

@@ -1,53 +1,62 @@
-"""How every result shows itself, at a prompt and in a notebook."""
+"""What every result offers, so that it can be shown and saved without knowing its kind."""
 
-from html import escape
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
+import attrs
 
-MOST_ROWS = 60
-WIDTH = 130  # characters, past which columns go on below
+if TYPE_CHECKING:
+    import pandas as pd
 
-
-def cohort_in_words(result: object) -> str:
-    """What to call the cohort's answer. It is called exact only if nothing was warned of."""
-    return "Cohort, subject to the warnings" if getattr(result, "warnings", ()) else "Exact cohort"
+    from .provenance import Setup
 
 
-class Displayed:
-    """A result that shows its warnings, its main table, its findings and its notes, in that order.
-
-    Declare the subclass with `repr=False`, or attrs will list its fields instead.
-    """
+class AnalysisResult:
+    """Declare a subclass with `repr=False`, or attrs will list its fields in place of its view."""
 
     __slots__ = ()
+    setup: "Setup | None" = None
+    notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     """What may make the figures wrong: each with its cause, its size if known, and a remedy."""
 
-    def summary(self) -> pd.DataFrame:
+    def summary(self) -> "pd.DataFrame":
         """The main table."""
         raise NotImplementedError
 
-    def _brief(self) -> pd.DataFrame:
-        return self.summary()
+    def tables(self) -> "dict[str, pd.DataFrame]":
+        """The further tables, by name."""
+        return {}
 
-    def _findings(self) -> list[str | None]:
-        return [getattr(self, name)() for name in ("verdict", "decision") if hasattr(self, name)]
+    @property
+    def findings(self) -> tuple[str, ...]:
+        """Its conclusions in words, if it draws any."""
+        return tuple(line for text in self._conclusions() for line in (text or "").splitlines())
 
-    def _warned(self) -> list[str]:
-        return [f"Warning: {warning}" for warning in self.warnings]
+    def to_json(self) -> dict[str, Any]:
+        """What its command prints with `--json`."""
+        raise NotImplementedError
 
-    def _sentences(self) -> list[str]:
-        notes = (f"Note: {note}" for note in getattr(self, "notes", ()))
-        return [*filter(None, self._findings()), *notes]
+    def _conclusions(self) -> Iterable[str | None]:
+        return ()
 
+    def _json_with(self, own: dict[str, Any]) -> dict[str, Any]:
+        """Its own keys, between those that all results have."""
+        setup = attrs.asdict(self.setup) if self.setup else {}
+        return {**setup, **own, "notes": list(self.notes), "warnings": list(self.warnings)}
+
+    # Python looks for these two on the result, so they alone reach up to the report.
     def __repr__(self) -> str:
-        table = self._brief()
-        text = table.to_string(na_rep="", max_rows=MOST_ROWS, line_width=WIDTH)
-        return "\n".join([*self._warned(), *[text] * (not table.empty), *self._sentences()])
+        from ...report.notebook import as_plain_text
+
+        return as_plain_text(self)
 
     def _repr_html_(self) -> str:
-        table = self._brief().to_html(na_rep="", max_rows=MOST_ROWS)
-        above = "".join(f"<p><strong>{escape(line)}</strong></p>" for line in self._warned())
-        return (
-            above + table + "".join(f"<p>{escape(sentence)}</p>" for sentence in self._sentences())
-        )
+        from ...report.notebook import as_html
+
+        return as_html(self)
+
+
+def cohort_in_words(result: AnalysisResult) -> str:
+    """What to call the cohort's answer. It is called exact only if nothing was warned of."""
+    return "Cohort, subject to the warnings" if result.warnings else "Exact cohort"

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ...engines.arrays import Floats
 from ...model.errors import InputError
-from .base import Displayed
+from .base import AnalysisResult
 from .provenance import plain
 
 FRONTIER, DOMINATED, EXTENDEDLY_DOMINATED = "frontier", "dominated", "extendedly dominated"
@@ -109,7 +109,7 @@ def as_records(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 @frozen(eq=False, repr=False)
-class Frontier(Displayed):
+class Frontier(AnalysisResult):
     """Increments and the frontier for strategies whose costs and effects are given."""
 
     _table: pd.DataFrame

@@ -13,7 +13,7 @@ from ...engines.registry import MOST_PEOPLE, simulator_for
 from ...model.errors import InputError, checked_count
 from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
-from ...model.outcomes import CATEGORY
+from ...model.outcomes import total_cost
 from .strata import label_of
 
 MOST_ROWS = 20_000_000
@@ -90,7 +90,7 @@ def log_of(by_strategy: dict[str, Lives]) -> pd.DataFrame:
             line.name,
             choices_in(line),
             describe(line.attributes),
-            _paid(line),
+            total_cost(line.booked),
         )
         for name, lives in by_strategy.items()
         for person, log in zip(lives.people.tolist(), lives.logs or (), strict=True)
@@ -105,10 +105,4 @@ def choices_in(line: LogEntry) -> str:
     """The choices made in an event, in words."""
     return "; ".join(
         f"{name}: {label_of(option)}" for name, option in line.picks if name != "entrant"
-    )
-
-
-def _paid(line: LogEntry) -> float:
-    return float(
-        sum(amount for column, amount in line.booked.items() if column.startswith(CATEGORY))
     )

@@ -13,12 +13,14 @@ from ...model.errors import InputError
 from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 from ...model.outcomes import CATEGORY, COST, COUNT, LIFE_YEARS, OUTCOME, QALYS
-from .base import Displayed
+from .base import AnalysisResult
 from .increments import as_records, increments_table
 from .individuals import event_log, individuals
 from .occupancy import occupancy_table
 from .provenance import Setup, plain
 from .standard_errors import NOISE, add_precision, add_standard_errors, net_benefit_error
+
+COHORT_TRACE, SIMULATED_TRACE = "Cohort trace", "Simulated trace"
 
 
 @frozen
@@ -84,7 +86,7 @@ class Agreement:
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Result(Displayed):
+class Result(AnalysisResult):
     """What `run` gives. Figures are per person entering; the first strategy is the reference.
 
     A simulation carries the cohort's answer as `exact`, and how they compare as `agreement`.
@@ -218,38 +220,38 @@ class Result(Displayed):
             range(self.people) if people is None else people,
         )
 
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The cohort's answer, occupancy, costs, counts, outcomes and the cross-check, by name."""
+        tables = {}
+        if self.exact is not None:
+            tables = {
+                "Cohort" if self.warnings else "Exact cohort": self.exact.summary(),
+                COHORT_TRACE: self.exact.occupancy(),
+            }
+        tables[COHORT_TRACE if self.people is None else SIMULATED_TRACE] = self.occupancy()
+        tables |= {"Costs": self.costs(), "Counts": self.counts(), "Outcomes": self.outcomes()}
+        if self.agreement is not None:
+            tables["Cross-check"] = pd.DataFrame(map(attrs.asdict, self.agreement.comparisons))
+        return {name: table for name, table in tables.items() if not table.empty}
+
     def to_json(self) -> dict[str, Any]:
         """What `microsim run --json` prints."""
         rows = as_records(self.summary())
         parts = {"counts": self.counts(), "costs": self.costs(), "outcomes": self.outcomes()}
         for row in rows:
             row |= {key: plain(table[row["name"]].to_dict()) for key, table in parts.items()}
-        found = {
-            **attrs.asdict(self.setup),
+        own = {
             "engine": self.engine,
             "people": self.people,
             "seed": self.seed,
             "wtp": self.wtp,
             "strategies": rows,
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
         }
+        found = self._json_with(own)
         if self.exact is not None and self.agreement is not None:
             found["cohort"] = self.exact.to_json()["strategies"]
             found |= {"agree": self.agreement.agree, "verdict": self.agreement.verdict()}
         return found
 
-    def _brief(self) -> pd.DataFrame:
-        table = self.summary()
-        increments = [
-            name for name in table.columns if name.startswith(("delta_cost", "delta_qalys"))
-        ]
-        return table[[COST, QALYS, *sorted(increments), "icer", "status"]]
-
-    def _findings(self) -> list[str | None]:
-        cautions = self.summary().get("precision", pd.Series()).items()
-        return [
-            *(f"{name}: {words}." for name, words in cautions if words),
-            self.agreement.verdict() if self.agreement else None,
-            self.decision(),
-        ]
+    def _conclusions(self) -> list[str | None]:
+        return [self.decision(), self.agreement.verdict() if self.agreement else None]

@@ -17,6 +17,7 @@ from ...model.errors import InputError, checked_count, unknown
 from ...model.interventions.attendance import TYPES, type_key
 from ...model.interventions.programmes import Screening
 from ...model.interventions.strategy import Strategy
+from .people import person_with, properties_of
 
 ATTENDANCE = "attendance"
 DIED_AT_ENTRY = "died at entry"
@@ -52,12 +53,7 @@ def traits_for(
         raise InputError("Name an attribute to group by, such as sex.")
     if programme is not None and ATTENDANCE not in names:
         raise InputError("A programme only says whose attendance is meant. Group by attendance.")
-    properties = [
-        name
-        for name in dir(blueprint.person_type)
-        if isinstance(getattr(blueprint.person_type, name), property)
-        and not (name.startswith("_") or name in ("age", "time"))
-    ]
+    properties = [name for name in properties_of(blueprint) if not name.startswith("_")]
     known = ["age", *blueprint.defaults, *properties]
     types = [key for key in map(type_key, blueprint.programmes) if key in blueprint.memory]
     traits = []
@@ -108,11 +104,7 @@ def value_at_entry(blueprint: Blueprint, attributes: Mapping[str, Hashable], nam
     """An attribute, or a property of the person class, of someone who entered like this."""
     if name in attributes:
         return attributes[name]
-    person = blueprint.person_type()
-    object.__setattr__(person, "_life", _AtEntry(attributes))
-    for attribute in blueprint.defaults:
-        object.__setattr__(person, attribute, attributes[attribute])
-    value = getattr(person, name)
+    value = getattr(person_with(blueprint, attributes, _AtEntry(attributes)), name)
     if not isinstance(value, Hashable):
         raise InputError(f"'{name}' is {value!r}, which cannot name a group.")
     return value.item() if isinstance(value, np.generic) else value

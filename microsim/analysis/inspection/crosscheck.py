@@ -20,7 +20,7 @@ from ...engines.totals import Totals
 from ...model.errors import checked_count
 from ...model.model import AnyModel
 from ..core.arguments import Strategies, blueprint_of, checked_size
-from ..core.base import Displayed
+from ..core.base import AnalysisResult
 from ..core.provenance import Setup, plain
 from ..core.result import Agreement
 from ..run.agreement import agreement
@@ -29,7 +29,7 @@ from ..run.replay import Parting, agents_beside, differences
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Check(Displayed):
+class Check(AnalysisResult):
     """What `check` found."""
 
     setup: Setup
@@ -84,8 +84,7 @@ class Check(Displayed):
 
     def to_json(self) -> dict[str, Any]:
         """What `microsim check --json` prints."""
-        return {
-            **attrs.asdict(self.setup),
+        own = {
             "engine": "compiled",
             "people": self.people,
             "seed": self.seed,
@@ -93,9 +92,11 @@ class Check(Displayed):
             "verdict": self.verdict(),
             "identical_lives": {"compared": self.compared, "different": self.different},
             "comparisons": [plain(attrs.asdict(c)) for c in self.agreement.comparisons],
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
         }
+        return self._json_with(own)
+
+    def _conclusions(self) -> list[str | None]:
+        return [self.verdict()]
 
 
 def check(

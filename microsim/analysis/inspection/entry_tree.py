@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from typing import Any
 
-import attrs
 import numpy as np
 import pandas as pd
 from attrs import field, frozen
@@ -16,7 +15,7 @@ from ...engines.tables.tracer import Picks
 from ...model.errors import checked_count
 from ...model.model import AnyModel
 from ..core.arguments import Strategies, blueprint_of
-from ..core.base import Displayed
+from ..core.base import AnalysisResult
 from ..core.provenance import Setup, plain
 from ..core.strata import label_of
 from ..run.analysis import exact_result
@@ -27,7 +26,7 @@ _VALUES = ["probability", "cost_at_entry", "qalys_at_entry", "cost", "qalys"]
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class EntryTree(Displayed):
+class EntryTree(AnalysisResult):
     """The chance nodes that people pass before any time does, under each strategy.
 
     `probability` is that of the whole path. `cost` and `qalys` are the expected totals, for life,
@@ -63,13 +62,7 @@ class EntryTree(Displayed):
             }
             for name, nodes in self._nodes.groupby(level="strategy", sort=False)
         ]
-        about = {
-            "engine": "cohort",
-            "strategies": strategies,
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
-        }
-        return {**attrs.asdict(self.setup), **about}
+        return self._json_with({"engine": "cohort", "strategies": strategies})
 
 
 def entry_tree(

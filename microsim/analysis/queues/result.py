@@ -12,7 +12,7 @@ from ...engines.agents.queues.capacity import Capacity
 from ...model.interventions.strategy import Strategy
 from ...model.outcomes import COST, LIFE_YEARS, QALYS, TOTALS
 from ...model.units import INSTANT
-from ..core.base import Displayed
+from ..core.base import AnalysisResult
 from ..core.increments import as_records, increments_table
 from ..core.provenance import Setup, plain
 
@@ -20,7 +20,7 @@ LINES = ["strategy", "service", "priority"]
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Queues(Displayed):
+class Queues(AnalysisResult):
     """What `queue` gives. Costs and QALYs are per person, discounted to that person's entry.
 
     Waits are in years. Standard errors are of the mean over the `replications`.
@@ -147,8 +147,7 @@ class Queues(Displayed):
 
     def to_json(self) -> dict[str, Any]:
         """What `microsim queue --json` prints."""
-        return {
-            **attrs.asdict(self.setup),
+        own = {
             "engine": "agents",
             "people": self.people,
             "cohorts": self.cohorts,
@@ -161,9 +160,5 @@ class Queues(Displayed):
                 name.replace(" ", "_"): plain(table.reset_index().to_dict("records"))
                 for name, table in self.tables().items()
             },
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
         }
-
-    def _repr_html_(self) -> str:
-        return super()._repr_html_() + self.waits().to_html(na_rep="")
+        return self._json_with(own)

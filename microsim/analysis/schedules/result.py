@@ -8,7 +8,7 @@ import pandas as pd
 from attrs import field, frozen
 
 from ...model.errors import InputError
-from ..core.base import Displayed
+from ..core.base import AnalysisResult
 from ..core.increments import checked_wtp
 from ..core.provenance import Setup, plain
 
@@ -35,7 +35,7 @@ def strategy_text(programme: str, ages: Sequence[float]) -> str:
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Schedules(Displayed):
+class Schedules(AnalysisResult):
     """What `schedules` gives. Increments are against no screening, per person entering.
 
     `searched` is the number of schedules allowed. `cost_tolerance` and `qaly_tolerance` bound how
@@ -132,8 +132,8 @@ class Schedules(Displayed):
             "age_groups": [{"age": _whole(age), **self._json_of(age)} for age in self._by_age],
         }
 
-    def _brief(self) -> pd.DataFrame:
-        return self.summary().drop(columns="ages")
+    def _conclusions(self) -> list[str | None]:
+        return [self.decision()]
 
 
 def _whole(age: float) -> float:

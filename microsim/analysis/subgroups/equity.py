@@ -13,7 +13,7 @@ from ...engines.arrays import Floats
 from ...model.errors import InputError, unknown
 from ...model.model import AnyModel
 from ..core.arguments import Strategies, blueprint_of
-from ..core.base import Displayed
+from ..core.base import AnalysisResult
 from ..core.increments import as_records, difference
 from ..core.provenance import Setup, plain
 from ..core.strata import label_of
@@ -33,7 +33,7 @@ def equally_distributed(health: Floats, shares: Floats, aversion: float) -> floa
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Equity(Displayed):
+class Equity(AnalysisResult):
     """What `equity` gives. Health is in QALYs a person.
 
     `groups` has one row a group and strategy: the `gain`, the `opportunity_cost` that falls on the
@@ -121,17 +121,18 @@ class Equity(Displayed):
             }
             for label, rows in self.groups.groupby(level=0, sort=False)
         ]
-        return {
-            **attrs.asdict(self.setup),
+        own = {
             "engine": "cohort",
             "by": self.by[0] if len(self.by) == 1 else list(self.by),
             "wtp": self.wtp,
             "aversion": self.aversion,
             "strategies": as_records(self.summary()),
             "groups": groups,
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
         }
+        return self._json_with(own)
+
+    def _conclusions(self) -> list[str | None]:
+        return [self.decision()]
 
 
 def equity(

@@ -9,7 +9,7 @@ from attrs import field, frozen
 
 from ...engines.arrays import Floats
 from ...model.outcomes import COST, QALYS
-from ..core.base import Displayed, cohort_in_words
+from ..core.base import AnalysisResult, cohort_in_words
 from ..core.increments import difference
 from ..core.provenance import Setup, plain
 from ..core.result import Result
@@ -43,7 +43,7 @@ class Group:
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Heterogeneity(Displayed):
+class Heterogeneity(AnalysisResult):
     """What `heterogeneity` gives. A group's figures are per person in that group.
 
     `overall` is the result for everyone. A simulation carries the cohort's answer as `exact`, and
@@ -186,6 +186,9 @@ class Heterogeneity(Displayed):
             "notes": list(self.notes),
             "warnings": list(self.warnings),
         }
+
+    def _conclusions(self) -> list[str | None]:
+        return [self.decision()]
 
     @staticmethod
     def _people_in(group: Group) -> int:

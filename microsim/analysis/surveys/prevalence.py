@@ -12,7 +12,7 @@ from attrs import field, frozen
 from ...model.demography.population import Population
 from ...model.distributions.base import z_score
 from ...version import __version__
-from ..core.base import Displayed
+from ..core.base import AnalysisResult
 from .age_trend import Estimate, NoEstimateError, trend_p, yearly_change
 from .standardisation import standardise
 from .survey import AgeGroup, Survey
@@ -21,7 +21,7 @@ _FEW_CASES = 10
 
 
 @frozen(kw_only=True, eq=False, repr=False)
-class Prevalence(Displayed):
+class Prevalence(AnalysisResult):
     """A survey's statistics, as fractions. One that does not exist is `None`; `notes` says why.
 
     `overall`, `yearly_change` and `standardised` each have an `estimate`, a `low` and a `high`.

@@ -25,7 +25,8 @@ from ...model.model import AnyModel
 from ...model.person import Person
 from ...model.units import INSTANT, years
 from ..core.arguments import blueprint_of
-from ..core.base import Displayed
+from ..core.base import AnalysisResult
+from ..core.people import person_with
 from ..core.provenance import Setup, plain
 from ..run.analysis import run
 from .standardisation import quotas
@@ -37,7 +38,7 @@ _RESULTS = ["true_positives", "false_negatives", "false_positives", "true_negati
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class VirtualSurvey(Displayed):
+class VirtualSurvey(AnalysisResult):
     """A sample of a model's people, with what the test said of them and what was true."""
 
     setup: Setup
@@ -83,13 +84,8 @@ class VirtualSurvey(Displayed):
         """The sample as plain values."""
         groups = plain(self.summary().reset_index().to_dict("records"))
         about = {"strategy": self.strategy, "engine": self.engine, "seed": self.seed}
-        return {
-            **attrs.asdict(self.setup),
-            **about,
-            "groups": groups,
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
-        }
+        own = {**about, "groups": groups}
+        return self._json_with(own)
 
 
 def virtual_survey(
@@ -176,15 +172,12 @@ def _living(blueprint: Blueprint, occupancy: Occupancy) -> Iterator[tuple[Person
     for label, shares in zip(occupancy.labels, occupancy.counts, strict=True):
         if label is None:
             continue
-        person = object.__new__(blueprint.person_type)
-        for name, value in (*zip(blueprint.label_names, label, strict=True), ("alive", True)):
-            object.__setattr__(person, name, value)
+        attributes = dict(zip(blueprint.label_names, label, strict=True))
         for step in np.flatnonzero(shares > 0):
             now = SimpleNamespace(
                 age=ages[step], time=ages[step] - ages[0], entry_age=ages[0], cycle=step
             )
-            object.__setattr__(person, "_life", now)
-            yield person, shares[step]
+            yield person_with(blueprint, attributes, now), shares[step]
 
 
 def _in_band(

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal
 
-import attrs
 import numpy as np
 import pandas as pd
 from attrs import field, frozen
@@ -23,7 +22,7 @@ from ...model.model import AnyModel
 from ...model.outcomes import COUNT, QALYS
 from ..approximations import collect as caveats
 from ..core.arguments import Strategies, blueprint_of, checked_size
-from ..core.base import Displayed
+from ..core.base import AnalysisResult
 from ..core.increments import as_records
 from ..core.provenance import Setup
 from ..core.rare_events import ENOUGH
@@ -37,7 +36,7 @@ QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Twins(Displayed):
+class Twins(AnalysisResult):
     """What `twins` gives: each strategy but the first, against the `reference`.
 
     `diagnosis` is the count by which lead time and overdiagnosis were judged, if any.
@@ -93,16 +92,8 @@ class Twins(Displayed):
             row["spread"] = {figure.pop("name").replace(" ", "_"): figure for figure in figures}
             row["examples"] = self.examples()[row["name"]]
         about = ("reference", "diagnosis", "engine", "people", "seed")
-        return {
-            **attrs.asdict(self.setup),
-            **{name: getattr(self, name) for name in about},
-            "strategies": rows,
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
-        }
-
-    def _brief(self) -> pd.DataFrame:
-        return self.summary().T
+        own = {**{name: getattr(self, name) for name in about}, "strategies": rows}
+        return self._json_with(own)
 
 
 def twins(
@@ -147,7 +138,7 @@ def twins(
         seed=seed,
         warnings=found.warnings,
         notes=(
-            *fallback,
+            *(f"{note} {prepared.obstacle}" for note in fallback),
             *found.notes,
             *_cautions(records, needed),
             *[no_diagnosis(candidates)] * (column is None),

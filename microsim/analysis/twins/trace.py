@@ -19,7 +19,7 @@ from ...model.model import AnyModel
 from ...model.outcomes import TOTALS
 from ..approximations import collect as caveats
 from ..core.arguments import Strategies, blueprint_of, checked_size
-from ..core.base import Displayed
+from ..core.base import AnalysisResult
 from ..core.increments import as_records
 from ..core.individuals import log_of, replay
 from ..core.provenance import Setup, plain
@@ -31,7 +31,7 @@ NEAR = 10  # lines ahead in which to look for the same event in another life
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Trace(Displayed):
+class Trace(AnalysisResult):
     """One person's twins: their `log` of events, and their `totals` by strategy.
 
     If the person was searched for, `found` says what they are, and under which strategy.
@@ -86,9 +86,6 @@ class Trace(Displayed):
             "strategies": strategies,
             "warnings": list(self.warnings),
         }
-
-    def _brief(self) -> pd.DataFrame:
-        return self.side_by_side()
 
 
 def _told(lines: pd.DataFrame) -> deque[tuple[float, str, str]]:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import attrs
 import numpy as np
 import pandas as pd
 from attrs import Factory, evolve, frozen
@@ -17,7 +16,7 @@ from ...model.model import AnyModel
 from ...model.settings import OLDEST
 from ...model.units import month, week, whole_steps
 from ..core.arguments import Strategies, blueprint_of
-from ..core.base import Displayed
+from ..core.base import AnalysisResult
 from ..core.increments import ROUNDING, checked_wtp
 from ..core.provenance import Setup, plain
 from ..core.result import Result
@@ -28,7 +27,7 @@ TRIED = (0.2, 0.9)  # quantiles of the values that a parameter is given
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Analysis(Displayed):
+class Analysis(AnalysisResult):
     """What every analysis of uncertainty records. `people` is None on the cohort engine."""
 
     setup: Setup
@@ -45,22 +44,10 @@ class Analysis(Displayed):
         """The strategies' names."""
         return [strategy.name for strategy in self.strategies]
 
-    def summary(self) -> pd.DataFrame:
-        """The main table."""
-        raise NotImplementedError
-
-    def _json(self, **findings: Any) -> dict[str, Any]:
-        record = attrs.asdict(self.setup)
-        if "parameters" in findings:
-            record["parameter_values"] = record.pop("parameters")
+    def _json_of(self, **own: Any) -> dict[str, Any]:
         how = {"engine": self.engine, "people": self.people, "seed": self.seed, "wtp": self.wtp}
-        return {
-            **record,
-            **how,
-            **plain(findings),
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
-        }
+        values = {"parameter_values": self.setup.parameters} if "parameters" in own else {}
+        return self._json_with({**values, **how, **plain(own)})
 
 
 @frozen(eq=False)

@@ -48,7 +48,7 @@ class Sensitivity(Analysis):
 
     def to_json(self) -> dict[str, Any]:
         """What `microsim sensitivity --json` prints."""
-        return self._json(
+        return self._json_of(
             strategy=self.strategy,
             reference=self.names[0],
             strategies=as_records(self._base),

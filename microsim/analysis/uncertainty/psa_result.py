@@ -96,10 +96,6 @@ class Psa(Analysis):
             {k: pd.DataFrame(v, self._values.index, self.names) for k, v in parts.items()}, axis=1
         )
 
-    def _brief(self) -> pd.DataFrame:
-        shown = ["cost", "qalys", "icer", "status", "probability_best", "expected_loss"]
-        return self.summary().filter(shown)
-
     def acceptability(self, wtp: ArrayLike | None = None) -> pd.DataFrame:
         """By willingness to pay and strategy: the probability of being best, and the expected loss.
 
@@ -179,7 +175,7 @@ class Psa(Analysis):
         population = None
         if self.affected is not None:
             population = {"people": self.affected, **self._worth("population")}
-        return self._json(
+        return self._json_of(
             draws=self.draws,
             rejected=self.rejected,
             **{

@@ -33,7 +33,7 @@ class ScenarioAnalysis(Analysis):
     def to_json(self) -> dict[str, Any]:
         """What `microsim sensitivity --compare --json` prints."""
         best = self.best()
-        return self._json(
+        return self._json_of(
             scenarios=[
                 {
                     "name": name,

@@ -69,7 +69,7 @@ class Threshold(Analysis):
 
     def to_json(self) -> dict[str, Any]:
         """What `microsim sensitivity --threshold --json` prints."""
-        return self._json(
+        return self._json_of(
             parameter=self.parameter,
             low=self.ends[0],
             high=self.ends[1],
@@ -77,6 +77,9 @@ class Threshold(Analysis):
             thresholds=records(self._changes),
             verdict=self.verdict(),
         )
+
+    def _conclusions(self) -> list[str | None]:
+        return [self.verdict()]
 
 
 def threshold(

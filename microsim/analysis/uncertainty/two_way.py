@@ -47,7 +47,7 @@ class TwoWay(Analysis):
         """What `microsim sensitivity --two-way --json` prints."""
         rows = records(self._cells.droplevel([0, 1]).rename_axis("name"))
         size = len(self.strategies)
-        return self._json(
+        return self._json_of(
             varied=self.parameters,
             grid=[
                 {"values": values, "best": best, "strategies": rows[cell * size :][:size]}

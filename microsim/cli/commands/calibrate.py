@@ -8,7 +8,6 @@ from typer import Argument, Option
 import microsim
 
 from ..options import Output, Seed, count
-from ..printing import figure, print_table
 from ..source import Source
 
 
@@ -55,7 +54,7 @@ def command(
             write_whole(destination, found.parameter_draws().to_csv(index=False).encode())
         return found
 
-    output.emit(work, _show)
+    output.emit(work)
 
 
 def _with_bounds(texts: list[str]) -> dict[str, tuple[float, float] | None]:
@@ -73,18 +72,3 @@ def _with_bounds(texts: list[str]) -> dict[str, tuple[float, float] | None]:
                 "--set gives the value to start from."
             ) from None
     return wanted
-
-
-def _show(found: "microsim.Calibration") -> None:
-    print(f"{found.setup.model}: fitted to {len(found.targets)} targets under {found.strategy}\n")
-    estimates, fit = found.summary(), found.fitted()
-    print_table(
-        ["parameter", "estimate", "se", "95% low", "95% high", "start"],
-        ([name, *map(figure, row)] for name, *row in estimates.itertuples()),
-    )
-    print()
-    print_table(
-        ["target", "age", "observed", "95% low", "95% high", "before", "fitted", "residual"],
-        ([*at, *map(figure, row), figure(last, decimals=2)] for at, *row, last in fit.itertuples()),
-    )
-    print(f"\n{found.verdict()}")

@@ -8,8 +8,8 @@ from typer import Argument, Option
 
 import microsim
 
-from ..options import Reading
-from ..printing import print_table
+from ...report.blocks import Block, Text, table
+from ..options import Reading, show
 
 if TYPE_CHECKING:
     from ...model.model import AnyModel
@@ -40,13 +40,12 @@ def command(
     if as_json:
         print(json.dumps(found, allow_nan=False, indent=2))
         return
-    if model is not None:
-        print(f"{found['model']}: {found['description']}\n")
+    blocks: list[Block] = [Text(f"{found['model']}: {found['description']}")] if model else []
     for part, rows in found.items():
         if isinstance(rows, list) and rows:
             headings = [part.removesuffix("s"), *list(rows[0])[1:]]
-            print_table(headings, ([_cell(v) for v in row.values()] for row in rows), text=range(9))
-            print()
+            blocks.append(table(headings, ([*map(_cell, r.values())] for r in rows), text=range(9)))
+    show(blocks)
 
 
 def _purpose(model: "AnyModel") -> str:

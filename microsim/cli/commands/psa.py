@@ -9,13 +9,11 @@ import microsim
 
 from ...model.errors import InputError
 from ..options import Output, StrategyNames, Threads, Wtp, count
-from ..printing import figure, print_strategies, print_table, with_error
 from ..source import Source
 from .run import Dask
-from .sensitivity import Engine, People, print_heading
+from .sensitivity import Engine, People
 
 STUDY = "NAME:DATA:SIZE[:SD]"
-SHOWN = 10  # parameters, in the terminal
 
 
 def command(
@@ -91,7 +89,7 @@ def command(
         found.information()  # so that nothing is printed before an error in it
         return found
 
-    output.emit(work, _show)
+    output.emit(work)
 
 
 def _numbers(model: Any) -> list[str]:
@@ -109,49 +107,3 @@ def _study(text: str) -> "microsim.Study":
     sd = number("A study's sd", rest[2]) if len(rest) == 3 else None
     size = number("A study's size", rest[1])
     return microsim.Study(name, data=cast(Any, rest[0]), size=size, sd=sd)
-
-
-def _show(found: "microsim.Psa") -> None:
-    print_heading(found)
-    table = found.summary()
-    print(f"Means of {found.draws:,} draws")
-    print_strategies(table)
-    rows = [
-        [
-            name,
-            with_error(row["delta_net_benefit"], row["delta_net_benefit_se"]) * bool(index),
-            f"{figure(row['delta_net_benefit_low'])} to {figure(row['delta_net_benefit_high'])}"
-            * bool(index),
-            *([figure(row["delta_net_benefit_noise"], 2) * bool(index)] if found.people else []),
-            f"{row['probability_best']:.1%}",
-            figure(row["expected_loss"]),
-        ]
-        for index, (name, row) in enumerate(table.to_dict("index").items())
-    ]
-    print()
-    benefit = ["Δ net benefit", "95% of draws", *(["noise"] if found.people else [])]
-    print_table(["strategy", *benefit, "best in", "expected loss"], rows)
-    print()
-    _show_information(found)
-
-
-def _show_information(found: "microsim.Psa") -> None:
-    table = found.information().reset_index()
-    is_single = table["measure"] == "evppi"
-    is_hidden = is_single & ~((table["per_person"] > 0) & (is_single.cumsum() <= SHOWN))
-    words = {"evpi": "EVPI", "evppi": "EVPPI", "group": "EVPPI", "evsi": "EVSI"}
-    print_table(
-        ["value", "of", *(column.replace("_", " ") for column in table.columns[2:])],
-        (
-            [words[measure], name, *(figure(value, 3) for value in values)]
-            for measure, name, *values in table[~is_hidden].itertuples(index=False)
-        ),
-        text=(0, 1),
-    )
-    hidden = table.loc[is_hidden, "per_person"]
-    if hidden.isna().any():
-        print(f"There are too few draws to value {hidden.isna().sum()} parameter(s).")
-    if hidden.notna().any():
-        most = "nothing that these draws can detect"
-        most = f"{figure(hidden.max(), 3)} or less" if hidden.max() > 0 else most
-        print(f"Each of {hidden.count()} other parameter(s) alone is worth {most}.")

@@ -7,6 +7,7 @@ from typer import Option
 
 import microsim
 
+from ...report.blocks import Text
 from ..options import Output, People, Seed, StrategyNames, Threads, Wtp, count
 from ..source import Source
 
@@ -43,5 +44,5 @@ def command(
             seed=seed,
             threads=threads,
         ),
-        lambda result: print(*filter(None, [result.decision(), f"Wrote {out}."]), sep="\n"),
+        instead=lambda result: map(Text, filter(None, [result.decision(), f"Wrote {out}."])),
     )

@@ -1,13 +1,12 @@
 """`microsim schedules`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
 import microsim
 
 from ..options import Output, Seed, Wtp, count
-from ..printing import figure, print_table, with_error
 from ..source import Source
 
 
@@ -50,35 +49,5 @@ def command(
             wtp=wtp,
             draws=draws,
             seed=seed,
-        ),
-        _show,
+        )
     )
-
-
-def _show(found: "microsim.Schedules") -> None:
-    print(f"{found.setup.model}: the frontier of {found.searched:,} schedules of {found.programme}")
-    print(f"{found.setup.describe()}\n")
-    for age in (None, *found.age_groups):
-        if age is not None:
-            print(f"\nThose now aged {age:g} and unscreened, per person of that age:\n")
-        _print_frontier(found.summary(age_group=age))
-        if found.wtp is not None:
-            print(f"\n{found.decision(age_group=age)}")
-
-
-def _print_frontier(table: Any) -> None:
-    has_draws = "probability_best" in table
-    rows = [
-        [
-            row["screens"],
-            with_error(row["delta_cost"], row.get("delta_cost_grid_error")),
-            with_error(row["delta_qalys"], row.get("delta_qalys_grid_error")),
-            figure(row["icer_vs_reference"], 3),
-            figure(row["icer"], 3),
-            *([f"{row['probability_best']:.1%}"] if has_draws else []),
-            name,
-        ]
-        for name, row in table.to_dict("index").items()
-    ]
-    headings = ["screens", "Δ cost", "Δ QALYs", "ICER vs none", "ICER", *["best in"] * has_draws]
-    print_table([*headings, "strategy"], rows, text=(-1,))

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from ...model.errors import TooLargeError
-from ...model.outcomes import CATEGORY, QALYS
+from ...model.outcomes import CATEGORY, QALYS, total_cost
 from ..arrays import Floats
 from ..tables.cache import ANY_STEP
 from ..tables.tables import DEAD, Jump
@@ -52,7 +52,7 @@ def _follow(chain: Chain, ends: _Ends, visit: str | None, depth: int | None) -> 
         for leaf in trees[ANY_STEP if ANY_STEP in trees else 0].leaves:
             path = (*picks, *(pick for pick in leaf.picks if pick[0] != "entrant"))[:depth]
             grown = figures * leaf.probability
-            cost = sum(x for column, x in leaf.booked.items() if column.startswith(CATEGORY))
+            cost = total_cost(leaf.booked)
             grown[AT_ONCE] += grown[PROBABILITY] * np.array([cost, leaf.booked.get(QALYS, 0.0)])
             for arrival, share in _arrivals(
                 chain, jump, jump.response.changes[leaf.change], counts

@@ -4,21 +4,17 @@ import copy
 from collections.abc import Mapping
 from typing import Any
 
-import attrs
 import pandas as pd
 from attrs import field, frozen
 
-from ...analysis.core.base import Displayed
+from ...analysis.core.base import AnalysisResult
 from ...analysis.core.provenance import Setup
-from ...analysis.core.result import Result
 from ...model.errors import InputError
 from ...version import __version__
 
-COHORT_TRACE, SIMULATED_TRACE = "Cohort trace", "Simulated trace"
-
 
 @frozen(eq=False, kw_only=True, repr=False)
-class SavedResult(Displayed):
+class SavedResult(AnalysisResult):
     """What `load_result` gives for any analysis but a run: its tables, notes and JSON.
 
     `kind` names the result that was saved, and `findings` are its conclusions in words. `setup` is
@@ -48,53 +44,26 @@ class SavedResult(Displayed):
         return copy.deepcopy(dict(self._json))
 
 
-def contents_of(result: Any) -> SavedResult:
+def contents_of(result: object) -> SavedResult:
     """The tables, notes and JSON of any result."""
     if isinstance(result, SavedResult):
         return result
-    if not (hasattr(result, "summary") and hasattr(result, "to_json")):
+    if not isinstance(result, AnalysisResult):
         raise InputError(
             f"A {type(result).__name__} cannot be saved. Give the result of an analysis, as in "
             "save(run(model), 'result.xlsx')."
         )
-    setup = getattr(result, "setup", None)
     return SavedResult(
         kind=type(result).__name__,
-        version=__version__ if setup is None else setup.version,
-        setup=setup,
-        findings=findings_of(result),
-        notes=tuple(getattr(result, "notes", ())),
-        warnings=tuple(getattr(result, "warnings", ())),
+        version=__version__ if result.setup is None else result.setup.version,
+        setup=result.setup,
+        findings=result.findings,
+        notes=result.notes,
+        warnings=result.warnings,
         summary=result.summary(),
-        tables=_tables_of(result),
+        tables=result.tables(),
         json=result.to_json(),
     )
-
-
-def findings_of(result: Any) -> tuple[str, ...]:
-    """A result's conclusions in words, if it draws any."""
-    tellers = [getattr(result, name, None) for name in ("decision", "verdict")]
-    if isinstance(result, Result) and result.agreement is not None:
-        tellers.append(result.agreement.verdict)
-    told = [teller() for teller in tellers if callable(teller)]
-    return tuple(line for text in told if isinstance(text, str) for line in text.splitlines())
-
-
-def _tables_of(result: Any) -> dict[str, pd.DataFrame]:
-    if not isinstance(result, Result):
-        return dict(result.tables()) if hasattr(result, "tables") else {}
-    tables = {}
-    if result.exact is not None:
-        tables = {
-            "Cohort" if result.warnings else "Exact cohort": result.exact.summary(),
-            COHORT_TRACE: result.exact.occupancy(),
-        }
-    tables[COHORT_TRACE if result.people is None else SIMULATED_TRACE] = result.occupancy()
-    tables |= {"Costs": result.costs(), "Counts": result.counts(), "Outcomes": result.outcomes()}
-    if result.agreement is not None:
-        rows = [attrs.asdict(comparison) for comparison in result.agreement.comparisons]
-        tables["Cross-check"] = pd.DataFrame(rows)
-    return {name: table for name, table in tables.items() if not table.empty}
 
 
 def provenance(saved: SavedResult) -> dict[str, Any]:
