@@ -7,7 +7,7 @@ import traceback
 from contextlib import suppress
 
 from ..model.errors import ClusterLostError, InputError
-from ..model.libraries import is_installed, is_ours
+from ..model.libraries import is_users
 from ..version import __version__
 
 BAD_INPUT, LOST_CLUSTER, CRASH, CLOSED_PIPE = 2, 3, 4, 141  # 1 says that the engines disagree
@@ -47,7 +47,7 @@ def say(message: str) -> None:
 
 def _is_users(file: str) -> bool:
     is_cython = file.endswith((".pyx", ".pxi", ".pxd"))  # named by a path inside their package
-    return not (file.startswith("<") or is_cython or is_installed(file) or is_ours(file))
+    return not (file.startswith("<") or is_cython) and is_users(file)
 
 
 def _keep_traceback(error: BaseException) -> str:

@@ -56,6 +56,10 @@ AnyEngine = Annotated[
         help="cohort, compiled or agents [default: the fastest that can do it].",
     ),
 ]
+Dask = Annotated[
+    str | None,
+    Option(metavar="ADDRESS", help="Run on the Dask cluster whose scheduler is at this address."),
+]
 StrategyNames = Annotated[
     list[str] | None,
     Option(
@@ -65,6 +69,15 @@ StrategyNames = Annotated[
         "Repeat it; the first is the reference.",
     ),
 ]
+
+
+@dataclass(kw_only=True)
+class Simulation:
+    """How many people to simulate, and how. Its fields are named as the analyses' arguments."""
+
+    people: People = None
+    seed: Seed = 1
+    threads: Threads = None
 
 
 @dataclass(kw_only=True)

@@ -14,6 +14,11 @@ def is_ours(file: str) -> bool:
     return any(Path(file).resolve().is_relative_to(ROOT / name) for name in ("microsim", *BUILT_IN))
 
 
+def is_users(file: str) -> bool:
+    """Whether it is neither ours nor installed."""
+    return not (is_installed(file) or is_ours(file))
+
+
 @cache
 def is_installed(file: str) -> bool:
     """Whether it belongs to Python or to a package, wherever pip has put that."""

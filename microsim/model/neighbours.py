@@ -17,7 +17,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any, ClassVar
 
-from .libraries import BUILT_IN, ROOT, is_installed, is_ours
+from .libraries import BUILT_IN, ROOT, is_installed, is_ours, is_users
 
 USER_MODULE = "microsim_user_"
 _NUMBERS = count()
@@ -108,7 +108,7 @@ class Neighbours:
             return _origin(name) is None
         if Path(spec.origin) == self.model:  # named after a package that it imports
             return _origin(name) in (None, spec.origin) and name not in BUILT_IN
-        return not is_ours(spec.origin) and not is_installed(spec.origin)
+        return is_users(spec.origin)
 
     def _imported_by_the_user(self) -> set[str]:
         """What a script has imported from here, and may have changed. An edit ends the sharing."""

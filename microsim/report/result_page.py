@@ -26,7 +26,7 @@ def as_page(result: object) -> bytes:
     }
     sections = [
         Section("summary", "Summary", _summary(result, saved)),
-        Section("plots", "Plots", _plots(result)),
+        Section("plots", "Plots", (picture(result, k, f"The {k} plot.") for k in drawings(result))),
         Section("tables", "Tables", (table_of(t, n, folded=True) for n, t in further.items())),
         Section("inputs", "Inputs", (table_of(t, n) for n, t in inputs.items())),
     ]
@@ -45,17 +45,12 @@ def _summary(result: object, saved: SavedResult) -> Iterator[Block]:
     yield from (Text(words, "note") for words in saved.notes)
 
 
-def picture(result: object, kind: str | None, caption: str, **options: Any) -> Picture:
-    """One of a result's plots, in vectors so that it prints sharply."""
-    figure, image = plot(result, kind, **options), io.BytesIO()
+def picture(result: object, kind: str | None, caption: str, **options: Any) -> Block:
+    """One of a result's plots, in vectors so that it prints sharply; or why there is none."""
+    try:
+        figure, image = plot(result, kind, **options), io.BytesIO()
+    except InputError as error:
+        return Text(f"There is no {kind or 'such'} plot. {error}", "note")
     figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
     address = "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()
     return Picture(caption, address, figure.get_figwidth())
-
-
-def _plots(result: object) -> Iterator[Block]:
-    for kind in drawings(result):
-        try:
-            yield picture(result, kind, f"The {kind} plot.")
-        except InputError as error:
-            yield Text(f"There is no {kind} plot. {error}", "note")

@@ -1,56 +1,72 @@
 """What the report says, section by section."""
 
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
 
 from attrs import evolve
 
-from ..model.errors import InputError
+from ..analysis.audit.analysis import Audit
+from ..analysis.core.base import AnalysisResult
+from ..analysis.subgroups.result import Heterogeneity
+from ..analysis.twins.analysis import Twins
+from ..analysis.uncertainty.one_way import Sensitivity
+from ..analysis.uncertainty.psa_result import Psa
 from .analyses import Missing, ReportAnalyses
-from .audit import audit_blocks
 from .blocks import Block, Table, Text
 from .inputs import inputs
 from .numbers import money
 from .page import Section
 from .result_page import picture
-from .views import view_of
+from .views import findings, view_of
+from .views.audit import biases, definitions
 from .views.core import details, strategies
 from .views.uncertainty import ends
 
+R = TypeVar("R", bound=AnalysisResult)
+AUDIT = (
+    "Cohort models usually simplify. Here each simplification is applied to this model in turn. "
+    "Both sides are cohorts, so a difference is never noise."
+)
 DISAGREE = "The engines disagree, so no figure here can be relied on. See the cross-check."
 
 
 def sections(analyses: ReportAnalyses) -> list[Section]:
     """The report's sections, in order."""
+    model, result = analyses.model, analyses.result
+
+    def part(
+        heading: str, found: R | Missing, show: Callable[[R], Iterable[Block]]
+    ) -> Iterator[Block]:
+        """An analysis, with the notes that the run has not given already; or why it is missing."""
+        yield from [Text(heading, "heading")] * bool(heading)
+        if isinstance(found, Missing):
+            yield _why_not(found)
+            return
+        yield from show(found)
+        # One note asks for an option that the report does not have.
+        notes = (n for n in found.notes if n not in result.notes and "name the count" not in n)
+        yield from (Text(note, "note") for note in notes)
+
+    one_way = part("One input at a time", analyses.sensitivity, _one_way)
+    together = part("All inputs together", analyses.psa, _probabilistic)
+    gains = list(part("Each person against their twin", analyses.twins, _twins))
+    gains += [block for found in analyses.groups for block in part("", found, _groups)]
+    if not analyses.groups:
+        gains.append(Text("Everyone is alike at entry, so there are no groups to compare."))
+    caption = "The model's states and what leads between them, derived from its code."
+    states = picture(model, "states", caption, strategies=result.strategies)
     return [
         Section("strategies", "Strategies", _strategies(analyses)),
         Section("check", "Cross-check", _check(analyses)),
-        Section("uncertainty", "Uncertainty", [*_one_way(analyses), *_probabilistic(analyses)]),
-        Section("gains", "Who gains", [*_twins(analyses), *_groups(analyses)]),
-        Section("audit", "Audit", _audit(analyses)),
-        Section("inputs", "Inputs", [*_states(analyses), *inputs(analyses.model, analyses.result)]),
+        Section("uncertainty", "Uncertainty", [*one_way, *together]),
+        Section("gains", "Who gains", gains),
+        Section("audit", "Audit", [Text(AUDIT), *part("", analyses.audit, _audit)]),
+        Section("inputs", "Inputs", [states, *inputs(model, result)]),
     ]
 
 
 def _why_not(missing: Missing) -> Text:
     return Text(f"This analysis was not done. {missing.reason}", "warning")
-
-
-def _drawn(result: object, kind: str | None, caption: str, **options: Any) -> Block:
-    try:
-        return picture(result, kind, caption, **options)
-    except InputError as error:
-        return Text(f"This plot could not be drawn. {error}", "note")
-
-
-def _folded(blocks: Iterable[Block], caption: str) -> Iterator[Block]:
-    for block in blocks:
-        yield evolve(block, folded=True, caption=caption) if isinstance(block, Table) else block
-
-
-def _notes(result: Any, analyses: ReportAnalyses) -> Iterator[Block]:
-    """Those that the run has not given already."""
-    return (Text(note, "note") for note in result.notes if note not in analyses.result.notes)
 
 
 def _strategies(analyses: ReportAnalyses) -> Iterator[Block]:
@@ -63,7 +79,7 @@ def _strategies(analyses: ReportAnalyses) -> Iterator[Block]:
     )
     yield from strategies(main)
     yield from (Text(note, "note") for note in result.notes)
-    yield _drawn(result, "plane", "The cost-effectiveness plane. Open marks are off the frontier.")
+    yield picture(result, "plane", "The cost-effectiveness plane. Open marks are off the frontier.")
     yield from details(main)
 
 
@@ -96,17 +112,12 @@ def _check(analyses: ReportAnalyses) -> Iterator[Block]:
         yield from map(Text, check.findings)
     if result.exact is not None:
         yield from strategies(result)
-    yield _drawn(result, "occupancy", "The share of people in each state.")
+    yield picture(result, "occupancy", "The share of people in each state.")
     if not isinstance(check, Missing):
-        yield _drawn(check, "z", "Each simulated figure's distance from the cohort's.")
+        yield picture(check, "z", "Each simulated figure's distance from the cohort's.")
 
 
-def _one_way(analyses: ReportAnalyses) -> Iterator[Block]:
-    found = analyses.sensitivity
-    yield Text("One input at a time", "heading")
-    if isinstance(found, Missing):
-        yield _why_not(found)
-        return
+def _one_way(found: Sensitivity) -> Iterator[Block]:
     table = found.summary()
     deciding = ", ".join(table.index[table["changes_decision"]])
     yield Text(
@@ -115,17 +126,11 @@ def _one_way(analyses: ReportAnalyses) -> Iterator[Block]:
         else f"None of the {len(table)} inputs varied changes the decision alone.",
         "finding",
     )
-    yield _drawn(found, None, f"Net benefit of {found.strategy} against {found.names[0]}.")
+    yield picture(found, None, f"Net benefit of {found.strategy} against {found.names[0]}.")
     yield evolve(ends(found), folded=True)
-    yield from _notes(found, analyses)
 
 
-def _probabilistic(analyses: ReportAnalyses) -> Iterator[Block]:
-    found = analyses.psa
-    yield Text("All inputs together", "heading")
-    if isinstance(found, Missing):
-        yield _why_not(found)
-        return
+def _probabilistic(found: Psa) -> Iterator[Block]:
     table, currency = found.summary(), found.setup.currency
     best = str(table["delta_net_benefit"].idxmax())
     yield Text(
@@ -134,56 +139,36 @@ def _probabilistic(analyses: ReportAnalyses) -> Iterator[Block]:
         f"them. Removing all uncertainty would be worth {money(found.evpi(), currency)} a person.",
         "finding",
     )
-    yield from _notes(found, analyses)
     yield from view_of(found)
-    yield _drawn(found, "plane", "The draws, on the cost-effectiveness plane.")
-    yield _drawn(found, "acceptability", "The probability that each strategy is best.")
+    yield picture(found, "plane", "The draws, on the cost-effectiveness plane.")
+    yield picture(found, "acceptability", "The probability that each strategy is best.")
     if found.evpi() > 0:
-        yield _drawn(found, "evppi", "What it would be worth to learn each input.")
+        yield picture(found, "evppi", "What it would be worth to learn each input.")
 
 
-def _twins(analyses: ReportAnalyses) -> Iterator[Block]:
-    found = analyses.twins
-    yield Text("Each person against their twin", "heading")
-    if isinstance(found, Missing):
-        yield _why_not(found)
-        return
+def _twins(found: Twins) -> Iterator[Block]:
     yield Text(
         "Each person lives twice with the same luck: under a strategy, and under "
         f"“{found.reference}”. The helped gain QALYs, and the harmed lose some."
     )
     yield from view_of(found)
-    if found.diagnosis is None:  # one note asks for an option that the report does not have
-        found = evolve(found, notes=tuple(n for n in found.notes if "name the count" not in n))
-    yield from _notes(found, analyses)
 
 
-def _groups(analyses: ReportAnalyses) -> Iterator[Block]:
-    if not analyses.groups:
-        yield Text("Everyone is alike at entry, so there are no groups to compare.")
-    for found in analyses.groups:
-        if isinstance(found, Missing):
-            yield _why_not(found)
-            continue
-        by = " and ".join(found.by)
-        yield Text(f"By {by}", "heading")
-        yield from _folded(view_of(found), f"Figures by {by}")
-        yield _drawn(found, None, f"Each strategy against the first, by {by}.")
-        yield from _notes(found, analyses)
+def _groups(found: Heterogeneity) -> Iterator[Block]:
+    by = " and ".join(found.by)
+    yield Text(f"By {by}", "heading")
+    for block in view_of(found):
+        yield (
+            evolve(block, folded=True, caption=f"Figures by {by}")
+            if isinstance(block, Table)
+            else block
+        )
+    yield picture(found, None, f"Each strategy against the first, by {by}.")
 
 
-def _audit(analyses: ReportAnalyses) -> Iterator[Block]:
-    yield Text(
-        "Cohort models usually simplify. Here each simplification is applied to this model in "
-        "turn. Both sides are cohorts, so a difference is never noise."
-    )
-    if isinstance(analyses.audit, Missing):
-        yield _why_not(analyses.audit)
+def _audit(found: Audit) -> Iterator[Block]:
+    if found.simplified and len(found.full.names) > 1:
+        yield from (*findings(found), biases(found))
     else:
-        yield from audit_blocks(analyses.audit)
-        yield from _notes(analyses.audit, analyses)
-
-
-def _states(analyses: ReportAnalyses) -> Iterator[Block]:
-    caption = "The model's states and what leads between them, derived from its code."
-    yield _drawn(analyses.model, "states", caption, strategies=analyses.result.strategies)
+        yield Text("There is nothing to audit: no simplification applies, or nothing is compared.")
+    yield from definitions(found)

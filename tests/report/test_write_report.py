@@ -66,7 +66,7 @@ def test_the_command_writes_every_section_in_order(tmp_path):
     assert words.index("At $150,000 a QALY, the best strategy is “treatment”") < 100
     assert "Key: treatment: " in words
     assert "was 0.15 (Krijkamp" in words
-    assert not re.search("was not done|could not be drawn", words)
+    assert not re.search("was not done|There is no \\w+ plot", words)
 
 
 def test_a_section_that_does_not_apply_says_why(tmp_path):

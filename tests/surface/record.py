@@ -111,6 +111,7 @@ def _class(name, cls, *, is_result=False):
         return
     ours = [base for base in cls.__mro__ if base.__module__.split(".")[0] != "builtins"]
     is_result |= hasattr(cls, "to_json") or cls is microsim.Agent  # only microsim builds these
+    is_result &= cls is not microsim.OtherCauseFit  # whose constructor has been promised
     if not is_result and any("__init__" in vars(base) for base in ours):
         yield from _call(name, cls.__init__)
     fields = attrs.fields_dict(cls) if attrs.has(cls) else {}

@@ -6,25 +6,22 @@ from typing import Any
 import pandas as pd
 from attrs import field, frozen
 
-from ..core.base import AnalysisResult
+from ..core.base import ModelResult
 from ..core.increments import as_records
-from ..core.provenance import Setup, plain
+from ..core.provenance import plain
 from .patterns import AS_MODELLED, FIXED, OUTREACH
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Adherence(AnalysisResult):
+class Adherence(ModelResult):
     """What `adherence` gives: each strategy against the `reference`, under each pattern.
 
     `programmes` are those whose attendance was changed.
     """
 
-    setup: Setup
     reference: str
     programmes: tuple[str, ...]
     wtp: float | None
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
     _table: pd.DataFrame = field(repr=False)
     _never: Mapping[str, float] = field(repr=False)
 

@@ -15,7 +15,7 @@ from ...model.cycle_correction import CORRECTIONS
 from ...model.errors import InputError, unknown
 from ...model.model import AnyModel
 from ..core.arguments import Strategies, blueprint_of
-from ..core.base import AnalysisResult
+from ..core.base import ModelResult
 from ..core.increments import difference
 from ..core.provenance import Setup, plain
 from ..core.result import Result
@@ -39,15 +39,12 @@ INCREMENTS = ("delta_cost", "delta_qalys", "delta_net_benefit")
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Audit(AnalysisResult):
+class Audit(ModelResult):
     """The `full` result, the `simplified` ones by name, and why others are `not_applicable`."""
 
-    setup: Setup
     full: Result
     simplified: Mapping[str, Result]
     not_applicable: Mapping[str, str]
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...] = ()
 
     @property
     def definitions(self) -> dict[str, str]:

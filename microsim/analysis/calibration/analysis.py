@@ -15,7 +15,8 @@ from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 from ..approximations import collect as caveats
 from ..core.arguments import blueprint_of
-from ..core.base import AnalysisResult
+from ..core.base import ModelResult
+from ..core.increments import records
 from ..core.provenance import Setup, plain
 from .free_parameters import Wanted, unknowns_of
 from .identifiability import chance_of, covariance_of, doubts, misfit
@@ -27,14 +28,13 @@ MOST_DRAWS = 1_000_000
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Calibration(AnalysisResult):
+class Calibration(ModelResult):
     """What `calibrate` gives. `model` has the estimates as its values.
 
     `p_value` tests the `deviance` against the chi-squared distribution: a small one means a poor
     fit. `undetermined` says why, if the targets cannot settle every parameter.
     """
 
-    setup: Setup
     model: AnyModel = field(repr=False)
     targets: tuple[Target, ...] = field(repr=False)
     strategy: str
@@ -44,8 +44,6 @@ class Calibration(AnalysisResult):
     converged: bool
     undetermined: tuple[str, ...]
     seed: int
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...] = ()
     _estimates: pd.DataFrame = field(repr=False)
     _fit: pd.DataFrame = field(repr=False)
     _draws: pd.DataFrame | None = field(repr=False)
@@ -88,7 +86,7 @@ class Calibration(AnalysisResult):
             "engine": "cohort",
             **plain(own),
             "estimates": plain(estimates.to_dict("records")),
-            "targets": plain(self._fit.reset_index().to_dict("records")),
+            "targets": records(self._fit),
             "draws": None if self._draws is None else len(self._draws),
         }
 

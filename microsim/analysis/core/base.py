@@ -8,6 +8,7 @@ import attrs
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ...model.interventions.strategy import Strategy
     from .provenance import Setup
 
 
@@ -55,6 +56,27 @@ class AnalysisResult:
         from ...report.notebook import as_html
 
         return as_html(self)
+
+
+@attrs.frozen(eq=False, kw_only=True, repr=False)
+class ModelResult(AnalysisResult):
+    """The result of an analysis of a model, which its `setup` records."""
+
+    setup: "Setup"
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@attrs.frozen(eq=False, kw_only=True, repr=False)
+class StrategyResult(ModelResult):
+    """The result of comparing `strategies`, of which the first is the reference."""
+
+    strategies: "tuple[Strategy, ...]"
+
+    @property
+    def names(self) -> list[str]:
+        """The strategies' names."""
+        return [strategy.name for strategy in self.strategies]
 
 
 def cohort_in_words(result: AnalysisResult) -> str:

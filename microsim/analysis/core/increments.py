@@ -103,6 +103,11 @@ def checked_wtp(wtp: float) -> float:
     return float(wtp)
 
 
+def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
+    """A table's rows, for JSON."""
+    return list(map(plain, table.reset_index().to_dict("records")))
+
+
 def as_records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """A table of strategies, as the rows of a JSON result."""
     return [{"name": name, **plain(row)} for name, row in table.to_dict("index").items()]

@@ -13,11 +13,11 @@ from ...model.errors import InputError
 from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 from ...model.outcomes import CATEGORY, COST, COUNT, LIFE_YEARS, OUTCOME, QALYS
-from .base import AnalysisResult
+from .base import StrategyResult
 from .increments import as_records, increments_table
 from .individuals import event_log, individuals
 from .occupancy import occupancy_table
-from .provenance import Setup, plain
+from .provenance import plain
 from .standard_errors import NOISE, add_precision, add_standard_errors, net_benefit_error
 
 COHORT_TRACE, SIMULATED_TRACE = "Cohort trace", "Simulated trace"
@@ -86,18 +86,14 @@ class Agreement:
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Result(AnalysisResult):
+class Result(StrategyResult):
     """What `run` gives. Figures are per person entering; the first strategy is the reference.
 
     A simulation carries the cohort's answer as `exact`, and how they compare as `agreement`.
     """
 
-    setup: Setup
-    strategies: tuple[Strategy, ...]
     seed: int | None
     wtp: float | None
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
     exact: "Result | None" = field(default=None, repr=False)
     agreement: Agreement | None = field(default=None, repr=False)
     _totals: Totals = field(repr=False)
@@ -113,11 +109,6 @@ class Result(AnalysisResult):
     def people(self) -> int | None:
         """How many were simulated; None for the cohort."""
         return self._totals.people
-
-    @property
-    def names(self) -> list[str]:
-        """The strategies' names."""
-        return [strategy.name for strategy in self.strategies]
 
     def summary(self) -> pd.DataFrame:
         """One row a strategy: totals, increments, ICERs and status.

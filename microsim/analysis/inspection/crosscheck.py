@@ -20,7 +20,7 @@ from ...engines.totals import Totals
 from ...model.errors import checked_count
 from ...model.model import AnyModel
 from ..core.arguments import Strategies, blueprint_of, checked_size
-from ..core.base import AnalysisResult
+from ..core.base import ModelResult
 from ..core.provenance import Setup, plain
 from ..core.result import Agreement
 from ..run.agreement import agreement
@@ -29,10 +29,9 @@ from ..run.replay import Parting, agents_beside, differences
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Check(AnalysisResult):
+class Check(ModelResult):
     """What `check` found."""
 
-    setup: Setup
     people: int
     seed: int
     sample: int  # people replayed at random under each strategy
@@ -40,8 +39,6 @@ class Check(AnalysisResult):
     different: int
     first_difference: str | None
     agreement: Agreement
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...] = ()
 
     @property
     def agree(self) -> bool:

@@ -15,7 +15,7 @@ from ...engines.tables.tracer import Picks
 from ...model.errors import checked_count
 from ...model.model import AnyModel
 from ..core.arguments import Strategies, blueprint_of
-from ..core.base import AnalysisResult
+from ..core.base import ModelResult
 from ..core.provenance import Setup, plain
 from ..core.strata import label_of
 from ..run.analysis import exact_result
@@ -26,16 +26,13 @@ _VALUES = ["probability", "cost_at_entry", "qalys_at_entry", "cost", "qalys"]
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class EntryTree(AnalysisResult):
+class EntryTree(ModelResult):
     """The chance nodes that people pass before any time does, under each strategy.
 
     `probability` is that of the whole path. `cost` and `qalys` are the expected totals, for life,
     of those who take it; `cost_at_entry` and `qalys_at_entry` are the parts booked in the tree.
     """
 
-    setup: Setup
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...] = ()
     _nodes: pd.DataFrame = field(repr=False)
 
     def nodes(self) -> pd.DataFrame:

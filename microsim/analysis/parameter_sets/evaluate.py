@@ -104,18 +104,17 @@ def evaluate(
     threads: int | None = None,
     executor: Workers | None = None,
     reject: bool = False,
-    details: bool = False,
 ) -> Outcomes:
     """Outcomes with each row of `values`, which has an array for each parameter or setting.
 
     A simulation meets the same `people` in every draw. An impossible draw raises `DrawError`,
-    unless told to `reject` it. With `details`, counts, cost categories and own outcomes are kept.
+    unless told to `reject` it.
     """
     spec, seed = spec_of(engine), checked_count("seed", seed, least=0)
     people = spec.usual_people_a_draw if people is None else people
     size = None if spec.is_exact else checked_size(engine, people, threads)[0]
     chosen = blueprint_of(model).strategies(strategies)
-    job = _Job(model, chosen, engine, size, seed, checked_threads(threads), reject, details)
+    job = _Job(model, chosen, engine, size, seed, checked_threads(threads), reject)
     return _outcomes(job, Values.of(model, values), executor)
 
 
@@ -177,7 +176,6 @@ class _Job:
     seed: int
     threads: int | None
     reject: bool
-    details: bool
 
     def __call__(
         self,
@@ -190,9 +188,7 @@ class _Job:
             rows.start, (len(rows), len(self.strategies)), self.reject, advance
         )
         if self.people is None:
-            Batcher(
-                values, self.strategies, collected, details=self.details, threads=self.threads
-            ).run()
+            Batcher(values, self.strategies, collected, threads=self.threads).run()
         else:
             for row in range(values.size):
                 self._simulate(values, row, range(self.people), collected)
@@ -210,8 +206,7 @@ class _Job:
             return collected.refuse(row, error)
         assert totals.covariance is not None
         collected.noise[collected.first + row] = totals.covariance
-        columns = totals.columns if self.details else TOTALS
-        return collected.keep(np.array([row]), {column: totals.mean(column) for column in columns})
+        return collected.keep(np.array([row]), {column: totals.mean(column) for column in TOTALS})
 
 
 def _outcomes(job: _Job, table: Values, executor: Workers | None) -> Outcomes:

@@ -44,11 +44,10 @@ class Batcher:
         strategies: Sequence[Strategy],
         sink: Sink,
         *,
-        details: bool,
         threads: int | None,
     ) -> None:
         self.values, self.strategies, self.sink = values, strategies, sink
-        self.details, self.threads = details, threads
+        self.threads = threads
 
     def run(self) -> None:
         """Have the sink keep or refuse every draw."""
@@ -109,7 +108,6 @@ class Batcher:
                 Blueprint(values.model_with_arrays(names)),
                 self.strategies,
                 values.size,
-                details=self.details,
                 threads=self.threads,
             )
         known = dict(enumerate(answers))
@@ -170,7 +168,7 @@ class Batcher:
                 for row in alike.tolist():
                     self.sink.refuse(row, error)
             else:
-                self.sink.keep(alike, means if self.details else {c: means[c] for c in TOTALS})
+                self.sink.keep(alike, {c: means[c] for c in TOTALS})
 
 
 def _on_each_side(masks: Masks, known: list[int]) -> list[int]:

@@ -9,40 +9,30 @@ from attrs import field, frozen
 
 from ...engines.agents.life import OUTCOMES, SERVED
 from ...engines.agents.queues.capacity import Capacity
-from ...model.interventions.strategy import Strategy
 from ...model.outcomes import COST, LIFE_YEARS, QALYS, TOTALS
 from ...model.units import INSTANT
-from ..core.base import AnalysisResult
-from ..core.increments import as_records, increments_table
-from ..core.provenance import Setup, plain
+from ..core.base import StrategyResult
+from ..core.increments import as_records, increments_table, records
+from ..core.provenance import plain
 
 LINES = ["strategy", "service", "priority"]
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Queues(AnalysisResult):
+class Queues(StrategyResult):
     """What `queue` gives. Costs and QALYs are per person, discounted to that person's entry.
 
     Waits are in years. Standard errors are of the mean over the `replications`.
     """
 
-    setup: Setup
-    strategies: tuple[Strategy, ...]
     capacity: tuple[Capacity, ...]
     people: int
     cohorts: int
     replications: int
     seed: int
     wtp: float | None
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...] = ()
     _lives: pd.DataFrame = field(repr=False)
     _requests: pd.DataFrame = field(repr=False)
-
-    @property
-    def names(self) -> list[str]:
-        """The strategies' names."""
-        return [strategy.name for strategy in self.strategies]
 
     def summary(self) -> pd.DataFrame:
         """One row a strategy: totals and increments with the queue, then what the queue costs.
@@ -156,9 +146,6 @@ class Queues(AnalysisResult):
             "wtp": self.wtp,
             "capacity": [plain(attrs.asdict(capacity)) for capacity in self.capacity],
             "strategies": as_records(self.summary()),
-            **{
-                name.replace(" ", "_"): plain(table.reset_index().to_dict("records"))
-                for name, table in self.tables().items()
-            },
+            **{name.replace(" ", "_"): records(table) for name, table in self.tables().items()},
         }
         return self._json_with(own)

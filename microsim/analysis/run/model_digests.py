@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from ...engines.blueprint import Blueprint
-from ...model.libraries import is_installed, is_ours
+from ...model.libraries import is_users
 from ...model.lint.doubtful_lines import stores_outside_person
 from ...model.lint.own_code import own_code
 from ...model.model import Model
@@ -72,7 +72,7 @@ def _named_values(blueprint: Blueprint) -> Iterator[tuple[str, Any]]:
 def _imported_files(own: set[Path]) -> dict[str, str]:
     """The code of these files, and of those beside them that they import, however late."""
     found: dict[str, str] = {}
-    waiting = [f for f in sorted(own) if not (is_installed(str(f)) or is_ours(str(f)))]
+    waiting = [f for f in sorted(own) if is_users(str(f))]
     script = Path(getattr(sys.modules["__main__"], "__file__", ""))
     folders = {file.parent for file in waiting}
     for file in waiting:  # which grows
@@ -96,7 +96,7 @@ def _imports(tree: ast.AST) -> Iterator[list[str]]:
 
 def _is_users_module(value: Any) -> bool:
     file = vars(value).get("__file__") if isinstance(value, ModuleType) else None
-    return isinstance(file, str) and not is_installed(file) and not is_ours(file)
+    return isinstance(file, str) and is_users(file)
 
 
 def _files(code: CodeType, values: list[Any]) -> Iterator[tuple[str, bytes]]:
@@ -164,7 +164,7 @@ class _Digest:
 
     def _function(self, function: FunctionType) -> Any:
         file, cells = function.__code__.co_filename, []
-        if is_installed(file) or is_ours(file):
+        if not is_users(file):
             self.releases.add(__version__)
         for cell in function.__closure__ or ():
             with suppress(ValueError):  # not yet assigned

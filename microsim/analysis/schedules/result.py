@@ -8,9 +8,9 @@ import pandas as pd
 from attrs import field, frozen
 
 from ...model.errors import InputError
-from ..core.base import AnalysisResult
+from ..core.base import ModelResult
 from ..core.increments import checked_wtp
-from ..core.provenance import Setup, plain
+from ..core.provenance import plain
 
 
 def ages_text(ages: Sequence[float]) -> str:
@@ -35,14 +35,13 @@ def strategy_text(programme: str, ages: Sequence[float]) -> str:
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Schedules(AnalysisResult):
+class Schedules(ModelResult):
     """What `schedules` gives. Increments are against no screening, per person entering.
 
     `searched` is the number of schedules allowed. `cost_tolerance` and `qaly_tolerance` bound how
     far beyond the frontier any of them can lie.
     """
 
-    setup: Setup
     programme: str
     ages: tuple[float, ...]
     max_screens: int | None
@@ -54,8 +53,6 @@ class Schedules(AnalysisResult):
     wtp: float | None
     draws: int | None = None
     seed: int | None = None
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
     _frontier: pd.DataFrame = field(repr=False)
     _by_age: Mapping[float, pd.DataFrame] = field(repr=False)
     _acceptability: pd.DataFrame | None = field(default=None, repr=False)
@@ -124,13 +121,9 @@ class Schedules(AnalysisResult):
     def to_json(self) -> dict[str, Any]:
         """What `microsim schedules --json` prints."""
         own = attrs.asdict(self, recurse=False, filter=lambda f, _: f.repr and f.name != "setup")
-        return {
-            **attrs.asdict(self.setup),
-            "engine": "cohort",
-            **plain(own),
-            **self._json_of(None),
-            "age_groups": [{"age": _whole(age), **self._json_of(age)} for age in self._by_age],
-        }
+        groups = [{"age": _whole(age), **self._json_of(age)} for age in self._by_age]
+        found = {"engine": "cohort", **plain(own), **self._json_of(None), "age_groups": groups}
+        return self._json_with(found)
 
     def _conclusions(self) -> list[str | None]:
         return [self.decision()]

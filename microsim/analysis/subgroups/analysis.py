@@ -62,9 +62,7 @@ def heterogeneity(
     if not chains:
         notes += (
             f"There is no cohort answer, so any quantiles are those of the first {PILOT:,} people, "
-            "and noise can only add to the value of choosing by group."
-            + f" {prepared.obstacle}"
-            * (not notes),
+            f"and noise can only add to the value of choosing by group. {prepared.obstacle}",
         )
     if chains:
         grouping = Grouping.of(blueprint, traits, entrants_of(chains), quantiles)

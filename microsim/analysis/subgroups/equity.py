@@ -13,9 +13,9 @@ from ...engines.arrays import Floats
 from ...model.errors import InputError, unknown
 from ...model.model import AnyModel
 from ..core.arguments import Strategies, blueprint_of
-from ..core.base import AnalysisResult
+from ..core.base import ModelResult
 from ..core.increments import as_records, difference
-from ..core.provenance import Setup, plain
+from ..core.provenance import plain
 from ..core.strata import label_of
 from .analysis import FIXED_COSTS, heterogeneity
 from .result import Group, Heterogeneity
@@ -33,20 +33,17 @@ def equally_distributed(health: Floats, shares: Floats, aversion: float) -> floa
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Equity(AnalysisResult):
+class Equity(ModelResult):
     """What `equity` gives. Health is in QALYs a person.
 
     `groups` has one row a group and strategy: the `gain`, the `opportunity_cost` that falls on the
     group, their difference `net_health_benefit`, and the `health` that results.
     """
 
-    setup: Setup
     by: tuple[str, ...]
     wtp: float
     aversion: float
     groups: pd.DataFrame
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
 
     def _by_strategy(self) -> dict[str, tuple[Floats, Floats]]:
         peopled = self.groups[self.groups["share"] > 0]

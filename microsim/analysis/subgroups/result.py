@@ -9,9 +9,9 @@ from attrs import field, frozen
 
 from ...engines.arrays import Floats
 from ...model.outcomes import COST, QALYS
-from ..core.base import AnalysisResult, cohort_in_words
+from ..core.base import ModelResult, cohort_in_words
 from ..core.increments import difference
-from ..core.provenance import Setup, plain
+from ..core.provenance import plain
 from ..core.result import Result
 from ..core.strata import in_words
 
@@ -43,18 +43,15 @@ class Group:
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Heterogeneity(AnalysisResult):
+class Heterogeneity(ModelResult):
     """What `heterogeneity` gives. A group's figures are per person in that group.
 
     `overall` is the result for everyone. A simulation carries the cohort's answer as `exact`, and
     takes its best strategies from that, since noise would flatter choosing by group.
     """
 
-    setup: Setup
     by: tuple[str, ...]
     overall: Result
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
     exact: "Heterogeneity | None" = field(default=None, repr=False)
     _groups: tuple[Group, ...] = field(repr=False)
     _asked: tuple[str, ...] = field(repr=False)  # `by` as it was given

@@ -25,9 +25,9 @@ from ...model.model import AnyModel
 from ...model.person import Person
 from ...model.units import INSTANT, years
 from ..core.arguments import blueprint_of
-from ..core.base import AnalysisResult
+from ..core.base import ModelResult
+from ..core.increments import records
 from ..core.people import person_with
-from ..core.provenance import Setup, plain
 from ..run.analysis import run
 from .standardisation import quotas
 from .survey import Survey
@@ -38,15 +38,12 @@ _RESULTS = ["true_positives", "false_negatives", "false_positives", "true_negati
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class VirtualSurvey(AnalysisResult):
+class VirtualSurvey(ModelResult):
     """A sample of a model's people, with what the test said of them and what was true."""
 
-    setup: Setup
     strategy: str
     engine: str
     seed: int
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...] = ()
     _quotas: pd.DataFrame = field(repr=False)
     _shares: Floats = field(repr=False)  # by quota, then kind of result
 
@@ -82,7 +79,7 @@ class VirtualSurvey(AnalysisResult):
 
     def to_json(self) -> dict[str, Any]:
         """The sample as plain values."""
-        groups = plain(self.summary().reset_index().to_dict("records"))
+        groups = records(self.summary())
         about = {"strategy": self.strategy, "engine": self.engine, "seed": self.seed}
         own = {**about, "groups": groups}
         return self._json_with(own)

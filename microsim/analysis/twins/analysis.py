@@ -22,7 +22,7 @@ from ...model.model import AnyModel
 from ...model.outcomes import COUNT, QALYS
 from ..approximations import collect as caveats
 from ..core.arguments import Strategies, blueprint_of, checked_size
-from ..core.base import AnalysisResult
+from ..core.base import ModelResult
 from ..core.increments import as_records
 from ..core.provenance import Setup
 from ..core.rare_events import ENOUGH
@@ -36,20 +36,17 @@ QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Twins(AnalysisResult):
+class Twins(ModelResult):
     """What `twins` gives: each strategy but the first, against the `reference`.
 
     `diagnosis` is the count by which lead time and overdiagnosis were judged, if any.
     """
 
-    setup: Setup
     reference: str
     diagnosis: str | None
     engine: str
     people: int
     seed: int
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
     _records: Mapping[str, Accumulator] = field(repr=False)
     _needed: Mapping[str, int] = field(repr=False)  # people, where the mean hangs on rare events
 

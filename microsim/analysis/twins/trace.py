@@ -19,7 +19,7 @@ from ...model.model import AnyModel
 from ...model.outcomes import TOTALS
 from ..approximations import collect as caveats
 from ..core.arguments import Strategies, blueprint_of, checked_size
-from ..core.base import AnalysisResult
+from ..core.base import ModelResult
 from ..core.increments import as_records
 from ..core.individuals import log_of, replay
 from ..core.provenance import Setup, plain
@@ -31,21 +31,18 @@ NEAR = 10  # lines ahead in which to look for the same event in another life
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Trace(AnalysisResult):
+class Trace(ModelResult):
     """One person's twins: their `log` of events, and their `totals` by strategy.
 
     If the person was searched for, `found` says what they are, and under which strategy.
     """
 
-    setup: Setup
     person: int
     seed: int
     engine: str
     log: pd.DataFrame
     totals: pd.DataFrame
     found: str | None = None
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
 
     def summary(self) -> pd.DataFrame:
         """One row for each thing that happened, under each strategy."""

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from attrs import Factory, evolve, frozen
 from numpy.typing import ArrayLike, NDArray
 
@@ -16,7 +15,7 @@ from ...model.model import AnyModel
 from ...model.settings import OLDEST
 from ...model.units import month, week, whole_steps
 from ..core.arguments import Strategies, blueprint_of
-from ..core.base import AnalysisResult
+from ..core.base import StrategyResult
 from ..core.increments import ROUNDING, checked_wtp
 from ..core.provenance import Setup, plain
 from ..core.result import Result
@@ -27,22 +26,13 @@ TRIED = (0.2, 0.9)  # quantiles of the values that a parameter is given
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Analysis(AnalysisResult):
+class Analysis(StrategyResult):
     """What every analysis of uncertainty records. `people` is None on the cohort engine."""
 
-    setup: Setup
-    strategies: tuple[Strategy, ...]
     wtp: float
     engine: str
     people: int | None
     seed: int | None
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...] = ()
-
-    @property
-    def names(self) -> list[str]:
-        """The strategies' names."""
-        return [strategy.name for strategy in self.strategies]
 
     def _json_of(self, **own: Any) -> dict[str, Any]:
         how = {"engine": self.engine, "people": self.people, "seed": self.seed, "wtp": self.wtp}
@@ -199,8 +189,3 @@ def best_names(outcomes: Outcomes, wtp: float) -> list[str | None]:
     """Each row's best strategy: the first, if several tie; None if the row was impossible."""
     rows = are_best(outcomes.net_benefit(wtp))
     return [outcomes.names[row.argmax()] if row.any() else None for row in rows]
-
-
-def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
-    """A table's rows, for JSON."""
-    return table.reset_index().to_dict("records")

@@ -11,9 +11,9 @@ from ...engines.registry import Engine
 from ...model.errors import InputError
 from ...model.model import AnyModel
 from ..core.arguments import Strategies
-from ..core.increments import as_records, increments_table
+from ..core.increments import as_records, increments_table, records
 from ..parameter_sets.evaluate import Outcomes
-from .base import Analysis, best_names, question, records
+from .base import Analysis, best_names, question
 from .ranges import Ends, ParameterRange, chosen_ranges, design, parameter_ranges
 
 SIDES = ("low", "high")

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from ...engines.arrays import Floats
 from ...model.errors import unknown
 from ...model.outcomes import LIFE_YEARS
-from ..core.increments import as_records, checked_wtp, difference, increments_table
+from ..core.increments import as_records, checked_wtp, difference, increments_table, records
 from ..parameter_sets.evaluate import Outcomes
 from . import value_of_information as information
-from .base import Analysis, are_best, records
+from .base import Analysis, are_best
 from .regression import MainEffects, least_draws
 from .value_of_information import Study
 

@@ -13,10 +13,10 @@ from ...engines.registry import Engine
 from ...model.errors import InputError, checked_count
 from ...model.model import AnyModel
 from ..core.arguments import Strategies
-from ..core.increments import difference
+from ..core.increments import difference, records
 from ..core.standard_errors import NOISE
 from ..parameter_sets.evaluate import Outcomes
-from .base import Analysis, best_names, question, records
+from .base import Analysis, best_names, question
 from .ranges import ParameterRange, chosen_ranges, design
 
 MOST_POINTS = 500

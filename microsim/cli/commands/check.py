@@ -6,24 +6,20 @@ import typer
 
 import microsim
 
-from ..options import Output, People, Seed, StrategyNames, Threads, count
+from ..options import Output, Simulation, StrategyNames, count
 from ..source import Source
 
 
 def command(
     source: Source,
     output: Output,
+    simulation: Simulation,
     strategies: StrategyNames = None,
-    people: People = None,
     sample: Annotated[int, count("People to replay on agents, under each strategy.")] = 1_000,
-    seed: Seed = 1,
-    threads: Threads = None,
 ) -> None:
     """Cross-check the three engines; exit 1 if they disagree."""
     found = output.emit(
-        lambda: microsim.check(
-            source.load(), strategies, people=people, sample=sample, seed=seed, threads=threads
-        )
+        lambda: microsim.check(source.load(), strategies, sample=sample, **vars(simulation))
     )
     if not found.agree:
         raise typer.Exit(1)

@@ -2,7 +2,14 @@
 
 import microsim
 
-from ..options import AnyEngine, Output, People, Seed, StrategyNames, Threads, Wtp, if_given
+from ..options import (
+    AnyEngine,
+    Output,
+    Simulation,
+    StrategyNames,
+    Wtp,
+    if_given,
+)
 from ..source import Source
 from ..subgroup_options import By, Programme, Quantiles, traits
 
@@ -10,14 +17,12 @@ from ..subgroup_options import By, Programme, Quantiles, traits
 def command(
     source: Source,
     output: Output,
+    simulation: Simulation,
     by: By,
     quantiles: Quantiles = None,
     programme: Programme = None,
     strategies: StrategyNames = None,
     engine: AnyEngine = None,
-    people: People = None,
-    seed: Seed = 1,
-    threads: Threads = None,
     wtp: Wtp = None,
 ) -> None:
     """Who gains and who pays: costs, QALYs and the best strategy by group."""
@@ -29,9 +34,7 @@ def command(
             quantiles=quantiles,
             programme=programme,
             **if_given(engine=engine),
-            people=people,
-            seed=seed,
-            threads=threads,
+            **vars(simulation),
             wtp=wtp,
         )
     )

@@ -8,10 +8,9 @@ from typer import Option
 import microsim
 
 from ...model.errors import InputError
-from ..options import Output, StrategyNames, Threads, Wtp, count
+from ..options import AnyEngine, Dask, Output, StrategyNames, Threads, Wtp, count
 from ..source import Source
-from .run import Dask
-from .sensitivity import Engine, People
+from .sensitivity import People
 
 STUDY = "NAME:DATA:SIZE[:SD]"
 
@@ -51,7 +50,7 @@ def command(
         float | None, Option(metavar="N", help="How many the decision affects each year.")
     ] = None,
     years: Annotated[int | None, count("For how many years it does.")] = None,
-    engine: Engine = None,
+    engine: AnyEngine = None,
     people: People = None,
     threads: Threads = None,
     dask: Dask = None,

@@ -6,7 +6,7 @@ from typer import Option
 
 import microsim
 
-from ..options import Output, Seed, StrategyNames, Threads, Wtp, count
+from ..options import Dask, Output, Seed, StrategyNames, Threads, Wtp, count
 from ..source import Source
 
 
@@ -27,9 +27,7 @@ def command(
     seed: Seed = 1,
     threads: Threads = None,
     wtp: Wtp = None,
-    dask: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Send replications to this Dask scheduler.")
-    ] = None,
+    dask: Dask = None,
 ) -> None:
     """Limit a service: waiting times, and the QALYs that the queue costs."""
     output.emit(

@@ -8,16 +8,16 @@ from typer import Option
 import microsim
 
 from ...report.blocks import Text
-from ..options import Output, People, Seed, StrategyNames, Threads, Wtp, count
+from ..options import Output, Simulation, StrategyNames, Wtp, count
 from ..source import Source
 
 
 def command(
     source: Source,
     out: Annotated[Path, Option(metavar="FILE.html", help="The page to write.")],
+    simulation: Simulation,
     strategies: StrategyNames = None,
     wtp: Wtp = None,
-    people: People = None,
     draws: Annotated[
         int | None, count("Draws for the probabilistic analysis; usually 1,000.")
     ] = None,
@@ -25,8 +25,6 @@ def command(
         list[str] | None,
         Option(metavar="ATTRIBUTE", help="A trait to show who gains by. Repeat it for several."),
     ] = None,
-    seed: Seed = 1,
-    threads: Threads = None,
     as_json: Annotated[
         bool, Option("--json", help="Print the run as one JSON object and nothing else.")
     ] = False,
@@ -38,11 +36,9 @@ def command(
             strategies,
             path=out,
             wtp=wtp,
-            people=people,
             draws=draws,
             by=by or None,
-            seed=seed,
-            threads=threads,
+            **vars(simulation),
         ),
         instead=lambda result: map(Text, filter(None, [result.decision(), f"Wrote {out}."])),
     )

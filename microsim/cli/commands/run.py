@@ -7,13 +7,9 @@ from typer import Option
 
 import microsim
 
-from ..options import EngineName, Output, People, Seed, StrategyNames, Threads, Wtp
+from ..options import Dask, EngineName, Output, Simulation, StrategyNames, Wtp
 from ..source import Source
 
-Dask = Annotated[
-    str | None,
-    Option(metavar="ADDRESS", help="Run on the Dask cluster whose scheduler is at this address."),
-]
 Precision = Annotated[
     float | None,
     Option(
@@ -31,11 +27,9 @@ Resume = Annotated[
 def command(
     source: Source,
     output: Output,
+    simulation: Simulation,
     strategies: StrategyNames = None,
     engine: EngineName = "compiled",
-    people: People = None,
-    seed: Seed = 1,
-    threads: Threads = None,
     wtp: Wtp = None,
     precision: Precision = None,
     dask: Dask = None,
@@ -50,9 +44,7 @@ def command(
             source.load(),
             strategies,
             engine=cast(Any, engine),
-            people=people,
-            seed=seed,
-            threads=threads,
+            **vars(simulation),
             wtp=wtp,
             precision=precision,
             executor=dask,

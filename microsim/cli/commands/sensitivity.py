@@ -7,17 +7,9 @@ from typer import Option
 import microsim
 
 from ...model.errors import InputError
-from ..options import Output, Seed, StrategyNames, Threads, Wtp, count
+from ..options import AnyEngine, Output, Seed, StrategyNames, Threads, Wtp, count
 from ..source import Source
 
-Engine = Annotated[
-    str | None,
-    Option(
-        "--engine",
-        metavar="NAME",
-        help="cohort, compiled or agents [default: cohort, if it can run the model].",
-    ),
-]
 People = Annotated[int | None, count("People in each simulation [default: 1e5; 1e3 on agents].")]
 WITH_ENDS = "NAME[=LOW:HIGH]"
 
@@ -43,7 +35,7 @@ def command(
         list[str] | None,
         Option(metavar="SCENARIO|all", help="Set this scenario beside the base case. Repeat it."),
     ] = None,
-    engine: Engine = None,
+    engine: AnyEngine = None,
     people: People = None,
     seed: Seed = 1,
     threads: Threads = None,

@@ -6,7 +6,7 @@ from typer import Option
 
 import microsim
 
-from ..options import AnyEngine, Output, People, Seed, StrategyNames, Threads, if_given
+from ..options import AnyEngine, Output, Simulation, StrategyNames, if_given
 from ..source import Source
 
 Diagnosis = Annotated[
@@ -18,12 +18,10 @@ Diagnosis = Annotated[
 def command(
     source: Source,
     output: Output,
+    simulation: Simulation,
     strategies: StrategyNames = None,
     diagnosis: Diagnosis = None,
     engine: AnyEngine = None,
-    people: People = None,
-    seed: Seed = 1,
-    threads: Threads = None,
 ) -> None:
     """Each person against their own twin: helped, harmed, lead time and overdiagnosis."""
     output.emit(
@@ -32,8 +30,6 @@ def command(
             strategies,
             diagnosis=diagnosis,
             **if_given(engine=engine),
-            people=people,
-            seed=seed,
-            threads=threads,
+            **vars(simulation),
         )
     )

@@ -14,7 +14,7 @@ import attrs
 import cloudpickle
 
 from ...model.errors import InputError
-from ...model.libraries import is_installed, is_ours
+from ...model.libraries import is_users
 from ...model.neighbours import USER_MODULE, Neighbours
 from ...version import __version__
 
@@ -118,7 +118,7 @@ def _users_modules() -> Iterator[ModuleType]:
         and isinstance(file := vars(module).get("__file__"), str)
         and vars(module).get("__name__") == name
         and file.endswith(".py")
-        and (name.startswith(USER_MODULE) or not (is_installed(file) or is_ours(file)))
+        and (name.startswith(USER_MODULE) or is_users(file))
     }
     folders = {f.parent for n, f in files.items() if n.startswith(USER_MODULE) or n == "__main__"}
     if "__main__" not in files or "" in sys.path:  # a prompt, a notebook or python -c
