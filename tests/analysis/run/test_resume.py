@@ -8,7 +8,7 @@ import microsim
 from microsim import InputError
 from microsim.engines.compiled.engine import Compiled
 
-STORED = Path(__file__).parent / "stored_run"
+STORED = Path(__file__).parents[1] / "stored_run"
 
 
 @pytest.fixture

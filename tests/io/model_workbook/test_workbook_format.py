@@ -12,7 +12,7 @@ import microsim
 from microsim import InputError
 from microsim.io.model_workbook.inputs import TAKEN
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
+FIXTURES = Path(__file__).parents[2] / "fixtures"
 
 
 def by_hand(attendance, *, offered, surfacing=0.3):
@@ -82,6 +82,6 @@ def test_a_newer_format_is_refused_before_its_unknown_settings(tmp_path, cell, m
 
 def test_no_further_name_is_denied_to_a_workbooks_parameters():
     """A new setting or method of `Model` would refuse old workbooks that use its name."""
-    page = (Path(__file__).parents[2] / "docs" / "workbooks.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "workbooks.md").read_text("utf-8")
     promised = page.partition("These names are taken")[2].partition("\n\n")[0]
     assert set(promised.split("`")[1::2]) == TAKEN
