@@ -50,8 +50,12 @@ def test_lifetime_totals_the_vaccine_and_repeated_screening_match_the_thesis():
 
 def test_sound_discounting_makes_seven_the_best_age():
     model = PUBLISHED.with_values(discount=0.03, undiscounted=())
-    icers = exact(model, "antibody@6", "antibody@7").summary()["icer_vs_reference"]
-    assert list(icers[1:]) == pytest.approx([34_217, 34_083], rel=0.005)
+    icers = exact(model, *(f"antibody@{age}" for age in range(3, 15))).summary()[
+        "icer_vs_reference"
+    ]
+    assert icers.idxmin() == "antibody@7"
+    # Our own figures, not the thesis's. Six is only 0.4% behind, so they are held to the unit.
+    assert list(icers[["antibody@6", "antibody@7"]]) == pytest.approx([34_217, 34_083], abs=1)
 
 
 def test_carriers_alone_fall_ill_yet_the_population_keeps_its_curve():

@@ -16,11 +16,20 @@ def always(mrs):
     return {score: float(score == mrs) for score in range(7)}
 
 
-def test_published_is_within_10_percent_of_the_thesis():
+def test_published_gains_health_within_10_percent_of_the_thesis():
     table = microsim.run(Thrombectomy().with_scenario("published"), engine="cohort").summary()
     assert table.delta_qalys["thrombectomy"] == pytest.approx(0.99, rel=0.1)
     assert table.life_years.diff()["thrombectomy"] == pytest.approx(0.4, rel=0.1)
-    assert table.delta_cost["thrombectomy"] < 0
+
+
+def test_published_saves_a_third_more_than_the_thesis_but_within_1_percent_before_the_procedure():
+    result = microsim.run(Thrombectomy().with_scenario("published"), engine="cohort")
+    euros = 0.89  # to the dollar, as in the manual
+    saving = -euros * result.summary().delta_cost["thrombectomy"]
+    procedure = euros * result.costs().loc["thrombectomy", "thrombectomy"]
+    assert saving == pytest.approx(264, abs=0.5)  # the manual's figure; the thesis has 197
+    # The saving is a small difference of large sums. Those sums, the care avoided, do agree.
+    assert saving + procedure == pytest.approx(197 + procedure, rel=0.01)
 
 
 def test_the_outcome_at_90_days_is_the_trials():

@@ -1,13 +1,23 @@
 import json
+import math
 
 import pytest
 from distributed import LocalCluster
+from scipy.stats import norm
 from typer.testing import CliRunner
 
 import microsim
 from microsim.cli.app import build_app
 
 GRID = "--two-way onset --two-way cost_treatment=0:20000 --points 3"
+LINEAR = """
+from attrs import frozen
+import uncertain_models
+
+@frozen
+class Mine(uncertain_models.Linear):
+    pass
+"""
 
 
 def call(text):
@@ -67,9 +77,25 @@ def test_a_matrix_is_read_with_or_without_row_names(tmp_path, matrix):
     (path := tmp_path / "matrix.csv").write_text(matrix)
     read = microsim.read_matrix(path, names=["onset", "recovery"])
     assert read.loc[["onset", "recovery"]].to_numpy().tolist() == [[1e-4, 1e-4], [1e-4, 4e-4]]
-    assert (
-        as_json(f"psa --draws 20 --covariance {path}")["evpi"] != as_json("psa --draws 20")["evpi"]
+
+
+@pytest.mark.parametrize("covariance", [40, -40])
+def test_a_covariance_gives_the_evpi_of_the_normal_loss_integral(tmp_path, covariance):
+    (model := tmp_path / "mine.py").write_text(LINEAR)
+    (matrix := tmp_path / "matrix.csv").write_text(
+        f"name,price,gain\nprice,1e6,{covariance}\ngain,{covariance},0.0025\n"
     )
+    draws = 5_000
+    options = ["--draws", str(draws), "--seed", "1", "--covariance", str(matrix), "--json"]
+    found = json.loads(CliRunner().invoke(build_app(), ["psa", str(model), *options]).stdout)
+    # Net benefit is 20,000 gain - price + 4,000 avoided, and `avoided` keeps its own spread.
+    mean = 700
+    sd = math.sqrt(20_000**2 * 0.0025 + 1e6 - 2 * 20_000 * covariance + (4_000 * 0.2) ** 2)
+    density, tail = norm.pdf(mean / sd), norm.sf(mean / sd)
+    evpi = sd * density - mean * tail
+    mean_square = (mean**2 + sd**2) * tail - mean * sd * density
+    error = math.sqrt((mean_square - evpi**2) / draws)
+    assert found["evpi"] == pytest.approx(evpi, abs=4 * error)
 
 
 def test_a_file_of_draws_is_used(tmp_path):
