@@ -1,5 +1,6 @@
 """The report and saved pages show each figure in its own row and column."""
 
+import base64
 import json
 import re
 from functools import partial
@@ -171,6 +172,23 @@ def test_the_report_has_each_input_with_all_its_digits_and_its_own_source(report
     report.says("There are 6 parameters")
 
 
+@pytest.mark.parametrize(
+    ("caption", "label"),
+    [
+        ("The cost-effectiveness plane", "4,000 simulated, 95% intervals"),
+        ("share of people in each state", "Share of those who entered"),
+        ("Net benefit of test against none", "Net benefit of test over none, at £2,200"),
+        ("The draws", "300 draws, and the mean"),
+        ("probability that each strategy is best", "Probability of being best"),
+        ("worth to learn each input", "Value of information per person"),
+        ("by frail", "Net benefit at £2,200 a QALY against none"),
+    ],
+)
+def test_each_plot_in_the_report_is_the_one_that_its_caption_names(written, caption, label):
+    (image,) = re.findall(f'base64,([^"]*)" alt="[^"]*{caption}', written[0])
+    assert label in base64.b64decode(image).decode()  # an SVG keeps its words as comments
+
+
 def test_a_saved_run_has_its_strategies_details_and_inputs(saved):
     found = priced("run", people=4000)
     page = saved(found)
@@ -197,7 +215,7 @@ def test_a_saved_analysis_has_its_summary_and_further_tables(saved, tmp_path):
     page.says(found.verdict())
 
 
-def test_a_wide_table_turned_on_its_side_keeps_each_strategys_figures(saved):
+def test_a_saved_table_turned_on_its_side_keeps_each_strategys_figures(saved):
     found = result_of("twins", people=4000)
     table = saved(found).table("test", "test@62")
     for label, column in {"Δ QALYs": "delta_qalys", "helped": "helped", "harmed": "harmed"}.items():

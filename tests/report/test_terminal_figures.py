@@ -41,6 +41,24 @@ class Ageing(Model[Patient]):
     def programmes(self):
         yield Programme("treat", becomes(treated=True))
 """
+DOZEN = """
+from attrs import frozen
+from microsim import Model, Normal, Programme, parameter
+
+@frozen
+class Dozen(Model):
+    horizon = 0
+    wtp = 1
+
+    def treat(self, person):
+        person.pay(sum(getattr(self, f"cost_{k}") for k in range(12)))
+
+    def programmes(self):
+        yield Programme("new", self.treat)
+
+""" + "".join(
+    f"    cost_{k}: float = parameter(0.0, Normal.around(se={20 + k}))\n" for k in range(12)
+)
 
 
 def shown_by(text):
@@ -78,12 +96,21 @@ def test_a_continuous_time_cohort_prints_its_grid_error(tmp_path):
     assert_strategies(printed("run", path, "--engine", "cohort").table("ICER"), found)
 
 
+def test_schedules_in_continuous_time_print_their_grid_errors(tmp_path):
+    (path := tmp_path / "ageing.py").write_text(AGEING)
+    table = printed("schedules", path, "--ages", "0-1").table("screens")
+    best = microsim.schedules(microsim.load_model(path), ages="0-1").summary().iloc[-1]
+    assert len(with_error(best, "delta_qalys")) == 2
+    assert_row(table.row(best.name, under=["strategy"]), best, INCREMENTS, errors=True)
+
+
 def test_icer_prints_ratios_that_can_be_worked_out_by_hand(tmp_path):
     (path := tmp_path / "given.csv").write_text("strategy,cost,qalys\na,100,1\nb,300,3\nc,900,4\n")
     shown = printed("icer", path, "--wtp", 250)
-    by_hand = {"cost": 900, "QALYs": 4, "Δ cost": 800, "Δ QALYs": 3, "ICER vs first": 800 / 3}
-    for heading, value in (by_hand | {"ICER": 600}).items():
-        assert_shows(shown.table("ICER").row("c")[heading], value)
+    # As text, since only this holds each column to its number of digits.
+    by_hand = {"cost": "900.000", "QALYs": "4.00000", "Δ cost": "800.0", "Δ QALYs": "3.000"}
+    for heading, text in (by_hand | {"ICER vs first": "267", "ICER": "600"}).items():
+        assert shown.table("ICER").row("c")[heading] == text
     shown.says("Best at 250 a QALY: b.")
 
 
@@ -208,6 +235,14 @@ def test_psa_prints_means_intervals_chances_and_the_value_of_information():
         if row["per_person"] > 0:
             cells = shown.table("of").row("EVPPI" if measure == "group" else measure.upper(), of)
             assert_row(cells, row, {"per person": "per_person", "population": "population"})
+
+
+def test_psa_gives_the_most_that_a_parameter_past_the_first_ten_is_worth(tmp_path):
+    (path := tmp_path / "dozen.py").write_text(DOZEN)
+    found = microsim.psa(microsim.load_model(path), draws=2_000)
+    values = sorted((found.evppi(f"cost_{k}") for k in range(12)), reverse=True)
+    shown = printed("psa", path, "--draws", 2_000)
+    shown.says("Each of 2 other parameter(s) alone is worth {} or less", values[10])
 
 
 def test_a_simulated_psa_prints_its_noise():

@@ -153,3 +153,12 @@ def test_how_often_each_schedule_is_best_is_drawn_in_per_cent(schedules):
         assert_at(labelled(axes, name), curves.index, curves[name])
     assert_scale(axes.xaxis, "Willingness to pay", "£")
     assert_scale(axes.yaxis, "Draws in which it is best", "%")
+
+
+def test_schedules_that_are_seldom_best_are_summed_so_that_the_curves_add_up():
+    model = Clinic().with_values(horizon=14)
+    found = microsim.schedules(model, programme="test", ages="60-71", draws=20)
+    (axes,) = axes_of(found, "acceptability")
+    assert axes.lines[-1].get_label().endswith("others, summed")
+    total = sum(line.get_ydata() for line in axes.lines)
+    np.testing.assert_allclose(total, found.acceptability().sum(axis=1))

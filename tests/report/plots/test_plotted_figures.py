@@ -97,6 +97,13 @@ def test_groups_have_their_net_benefit_interval_and_share():
     assert y == pytest.approx(1_500 * x)
 
 
+def test_with_no_willingness_to_pay_groups_have_their_qalys_gained():
+    found = microsim.heterogeneity(Clinic().with_values(wtp=None), ["none", "test"], by="frail")
+    (axes,), gained = axes_of(found), found.summary()["delta_qalys"].xs("test", level=1)
+    assert list(bars(axes, "test").values()) == pytest.approx(list(gained))
+    assert_scale(axes.xaxis, "QALYs gained against none")
+
+
 def test_twins_curves_count_people_in_1000_and_lead_times_in_per_cent():
     found = result_of("twins", "drug", "test", "test@62", people=4000)
     (harmed, helped), (lead,) = axes_of(found, "gains"), axes_of(found, "lead-time")
