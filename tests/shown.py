@@ -167,11 +167,11 @@ def assert_row(cells, row, columns, *, scale=1, errors=False):
         assert_shows(cells[heading], *values)
 
 
-def assert_ratio(text, ratio, words, *, trade=True):
-    """Only a price for health is a bare ratio. A `trade` of health for money has its ratio too."""
+def assert_ratio(text, ratio, words):
+    """Only a price for health is a bare ratio. A trade of health for money has its ratio too."""
     is_price = words == "dearer and better"
     assert is_price or text.startswith(words)
-    assert_shows(text, ratio if is_price or (trade and words == "cheaper and worse") else None)
+    assert_shows(text, ratio if is_price or words == "cheaper and worse" else None)
 
 
 def assert_strategies(table, summary):

@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterator
 from typing import Any
 
+from ..analysis.core.base import AnalysisResult
 from ..analysis.core.result import COHORT_TRACE, SIMULATED_TRACE
 from ..io.saved.contents import SavedResult, contents_of, inputs_of, provenance
 from ..model.errors import InputError
@@ -41,7 +42,7 @@ def as_page(result: object) -> bytes:
 
 def _summary(result: object, saved: SavedResult) -> Iterator[Block]:
     yield from (Text(words, "warning") for words in saved.warnings)
-    yield from view_of(result)
+    yield from view_of(result if isinstance(result, AnalysisResult) else saved)
     yield from (Text(words, "note") for words in saved.notes)
 
 

@@ -1,3 +1,7 @@
+import clinic
+import pytest
+from shown import from_html, from_terminal, printed
+
 import microsim
 from diseases import SickSicker
 
@@ -5,7 +9,7 @@ from diseases import SickSicker
 def test_a_printed_result_gives_its_figures_decision_and_notes():
     result = microsim.run(SickSicker(), ["none", "treatment@25,90"], engine="cohort")
     shown = repr(result)
-    assert f"{result.summary()['icer'].iloc[1]:.1f}"[:-2] in shown
+    assert f"{result.summary()['icer'].iloc[1]:,.0f}" in shown
     assert "the best strategy is none" in shown
     assert "Note: Under treatment@25,90, nobody is offered treatment at 90" in shown
 
@@ -15,3 +19,11 @@ def test_names_stay_text_in_a_notebook():
     page = microsim.run(SickSicker(), strategies, engine="cohort")._repr_html_()
     assert "<script>" not in page
     assert "the best strategy is &lt;script&gt;" in page
+
+
+@pytest.mark.parametrize("analysis", ["sensitivity", "audit", "adherence"])
+def test_a_prompt_and_a_notebook_show_the_tables_that_the_command_prints(analysis):
+    result, tables = clinic.result_of(analysis), printed(analysis, clinic.__file__).all_tables
+    assert tables
+    assert from_terminal(repr(result)).all_tables == tables
+    assert from_html(result._repr_html_()).all_tables == tables

@@ -11,7 +11,6 @@ import pytest
 from clinic import CLOSE_CALL, Clinic, result_of
 from shown import (
     assert_frame,
-    assert_ratio,
     assert_row,
     assert_shows,
     assert_strategies,
@@ -21,7 +20,6 @@ from shown import (
 
 import microsim
 
-INCREMENTS = {"Δ cost": "delta_cost", "Δ QALYs": "delta_qalys"}
 priced = partial(result_of, wtp=CLOSE_CALL)
 
 
@@ -83,82 +81,36 @@ def test_the_report_has_the_exact_strategies_and_then_the_simulated(report):
     report.says("4,000 people on compiled")
 
 
-def test_the_report_has_costs_and_outcomes_a_person_and_counts_per_1000(report):
-    found = priced("run", engine="cohort")
-    frames = found.costs(), 1000 * found.counts(), found.outcomes()
-    for table, frame in zip(report.tables(*found.names), frames, strict=True):
-        assert_frame(table, frame)
+@pytest.mark.parametrize(
+    ("command", "heading"),
+    [
+        ("run --engine cohort --details", "per 1,000 people"),
+        ("run --engine cohort --details", "outcome"),
+        ("sensitivity", "Δ net benefit low"),
+        ("psa --draws 300", "best in"),
+        ("psa --draws 300", "per person"),
+        ("twins --people 4000", "of 1,000 people"),
+        ("twins --people 4000", "quantiles of"),
+        ("heterogeneity --by frail", "share"),
+        ("audit", "simplification"),
+    ],
+)
+def test_the_report_has_the_very_tables_that_the_commands_print(report, command, heading):
+    name, *options = command.split()
+    options += [] if name == "twins" else ["--wtp", CLOSE_CALL]
+    assert report.table(heading) == printed(name, clinic.__file__, *options).table(heading)
 
 
-def test_the_report_has_each_input_at_its_ends(report):
+def test_the_report_says_what_each_analysis_found(report):
     summary = priced("sensitivity").summary()
-    columns = {"value": "value", "low": "low", "high": "high"}
-    columns |= {f"net benefit at {side}": f"net_benefit_{side}" for side in ("low", "high")}
-    for name, row in summary.iterrows():
-        cells = report.table(*columns).row(name)
-        assert_row(cells, row, columns)
-        assert [cells["best at low"], cells["best at high"]] == [row.best_low, row.best_high]
     report.says(f"the decision alone: {', '.join(summary.index[summary['changes_decision']])}.")
-
-
-def test_the_report_has_the_means_intervals_and_chances_of_the_draws(report):
     found = priced("psa", draws=300)
-    columns = {
-        "mean Δ cost": "delta_cost",
-        "mean Δ QALYs": "delta_qalys",
-        "mean Δ net benefit": "delta_net_benefit",
-        "2.5%": "delta_net_benefit_low",
-        "97.5%": "delta_net_benefit_high",
-    }
-    for name, row in found.summary().iterrows():
-        cells = report.table(*columns).row(name)
-        assert_row(cells, row, columns)
-        assert_row(cells, row, {"best in, % of draws": "probability_best"}, scale=100)
     best = found.summary()["delta_net_benefit"].idxmax()
     report.says(f"Over 300 draws at £2,200 a QALY, “{best}” has")
     report.says("is best in {} of them", found.summary()["probability_best"][best])
     report.says("would be worth {} a person", found.evpi())
-
-
-def test_the_report_has_the_helped_and_harmed_per_1000(report):
-    shares = {f"{whom}, per 1,000": whom for whom in ("helped", "harmed", "overdiagnosed")}
-    columns = {
-        "QALYs gained if helped": "gain_if_helped",
-        "QALYs lost if harmed": "loss_if_harmed",
-        "invited to help one": "number_needed_to_invite",
-    }
-    for name in ("test@62", "test"):
-        cells = report.table(*shares).row(name)
-        row = result_of("twins", people=4000).summary().loc[name]
-        assert_row(cells, row, shares, scale=1000, errors=True)
-        assert_row(cells, row, columns)
-
-
-def test_the_report_has_each_groups_increments(report):
-    found = priced("heterogeneity", by="frail")
-    columns = INCREMENTS | {"share": "share", "Δ net benefit": "delta_net_benefit"}
-    for at, row in found.summary().iterrows():
-        assert_row(report.table(*columns).row(*at), row, columns)
-    report.says(found.decision())
-
-
-def test_the_report_has_each_simplifications_figures_and_bias(report):
-    found = priced("audit")
-    columns = INCREMENTS | {
-        "bias in Δ cost": "bias_delta_cost",
-        "bias in Δ QALYs": "bias_delta_qalys",
-        "bias in net benefit": "bias_delta_net_benefit",
-    }
-    for at, row in found.summary().drop(index="none", level="strategy").iterrows():
-        assert_row(report.table(*columns).row(*at), row, columns)
-    for name, result in {None: found.full, **found.simplified}.items():
-        cells = report.table("simplification", "ICER").row(name or "the full model")
-        row = result.summary().loc["test"]
-        assert_row(cells, row, INCREMENTS)
-        assert_ratio(cells["ICER"], row["icer_vs_reference"], row["vs_reference"])
-        assert cells["best strategy"] == found.best(name)
-    deciding = [name for name in found.simplified if found.best(name) != "test"]
-    report.says(f"The decision changes with: {', '.join(deciding)}.")
+    report.says(priced("heterogeneity", by="frail").decision())
+    report.says(priced("audit").decision())
 
 
 def test_the_report_has_each_input_with_all_its_digits_and_its_own_source(report):
@@ -193,7 +145,8 @@ def test_a_saved_run_has_its_strategies_details_and_inputs(saved):
     found = priced("run", people=4000)
     page = saved(found)
     assert_strategies(page.tables("ICER vs first")[0], found.summary())
-    frames = found.costs(), found.counts(), found.outcomes()
+    costs, counts, outcomes = found.costs(), found.counts(), found.outcomes()
+    frames = 1000 * counts, costs, outcomes, costs, counts, outcomes
     for table, frame in zip(page.tables(*found.names), frames, strict=True):
         assert_frame(table, frame)
     assert page.table("parameter").row("care")["value"] == "1,234.5"
@@ -209,15 +162,17 @@ def test_a_saved_frontier_has_both_icers(saved):
 def test_a_saved_analysis_has_its_summary_and_further_tables(saved, tmp_path):
     found = clinic.calibration(tmp_path)
     page = saved(found)
-    assert_frame(page.table("estimate"), found.summary().rename(columns={"se": "SE"}))
+    assert_frame(page.table("estimate", "SE"), found.summary().rename(columns={"se": "SE"}))
     for at, row in found.fitted().iterrows():
-        assert_row(page.table("residual").row(*at), row, {column: column for column in row.index})
+        assert_row(
+            page.tables("residual")[-1].row(*at), row, {column: column for column in row.index}
+        )
     page.says(found.verdict())
 
 
 def test_a_saved_table_turned_on_its_side_keeps_each_strategys_figures(saved):
     found = result_of("twins", people=4000)
-    table = saved(found).table("test", "test@62")
+    table = saved(found).tables("test", "test@62")[-1]
     for label, column in {"Δ QALYs": "delta_qalys", "helped": "helped", "harmed": "harmed"}.items():
         for name, value in found.summary()[column].items():
             assert_shows(table.row(label)[name], value)

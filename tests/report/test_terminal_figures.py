@@ -146,7 +146,7 @@ def test_audit_prints_each_simplified_figure_less_the_full_one():
             assert_shows(cells["Δ QALYs"], qalys, share if abs(share) > 0.005 else None)
             assert_shows(cells["net benefit"], benefit)
             ratio = row["icer_vs_reference"], row["vs_reference"]
-            assert_ratio(cells["simplified ICER"], *ratio, trade=False)
+            assert_ratio(cells["simplified ICER"], *ratio)
         decision = "same" if found.best(name) == "test" else f"CHANGES to {found.best(name)}"
         assert shown.table("decision").row(name, "test@62")["decision"] == decision
 

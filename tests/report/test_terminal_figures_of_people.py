@@ -35,7 +35,7 @@ def test_heterogeneity_prints_each_group_and_then_everyone():
             else:
                 assert_row(cells, row, gains, errors=True)
                 ratio = row["icer_vs_reference"], row["vs_reference"]
-                assert_ratio(cells["ICER vs first"], *ratio, trade=False)
+                assert_ratio(cells["ICER vs first"], *ratio)
     shown.says(found.decision())
 
 

@@ -12,6 +12,8 @@ from ...analysis.core.provenance import Setup
 from ...model.errors import InputError
 from ...version import __version__
 
+_TELLERS = ("decision", "verdict")
+
 
 @frozen(eq=False, kw_only=True, repr=False)
 class SavedResult(AnalysisResult):
@@ -44,24 +46,37 @@ class SavedResult(AnalysisResult):
         return copy.deepcopy(dict(self._json))
 
 
-def contents_of(result: object) -> SavedResult:
+class _OwnResult(AnalysisResult):
+    """A user's own object, which can be saved if it has `summary()` and `to_json()`."""
+
+    def __init__(self, own: object) -> None:
+        parts = ("setup", "notes", "warnings", "summary", "tables", "to_json", *_TELLERS)
+        vars(self).update({name: getattr(own, name) for name in parts if hasattr(own, name)})
+
+    def _conclusions(self) -> list[str | None]:
+        told = (tell() for tell in map(vars(self).get, _TELLERS) if callable(tell))
+        return [text for text in told if isinstance(text, str)]
+
+
+def contents_of(given: object) -> SavedResult:
     """The tables, notes and JSON of any result."""
-    if isinstance(result, SavedResult):
-        return result
-    if not isinstance(result, AnalysisResult):
+    if isinstance(given, SavedResult):
+        return given
+    if not (hasattr(given, "summary") and hasattr(given, "to_json")):
         raise InputError(
-            f"A {type(result).__name__} cannot be saved. Give the result of an analysis, as in "
+            f"A {type(given).__name__} cannot be saved. Give the result of an analysis, as in "
             "save(run(model), 'result.xlsx')."
         )
+    result = given if isinstance(given, AnalysisResult) else _OwnResult(given)
     return SavedResult(
-        kind=type(result).__name__,
+        kind=type(given).__name__,
         version=__version__ if result.setup is None else result.setup.version,
         setup=result.setup,
         findings=result.findings,
-        notes=result.notes,
-        warnings=result.warnings,
+        notes=tuple(result.notes),
+        warnings=tuple(result.warnings),
         summary=result.summary(),
-        tables=result.tables(),
+        tables=dict(result.tables()),
         json=result.to_json(),
     )
 

@@ -47,5 +47,6 @@ def test_saved_json_loads_and_a_page_has_the_life_expectancy_and_a_plot(life_tab
         life_table("--column", "age=Wiek", "--out", str(tmp_path / f"out.{ending}"))
     assert list(microsim.load_result(tmp_path / "out.json").summary()["qx"]) == [0.5, 1]
     page = (tmp_path / "out.html").read_text("utf-8")
-    assert "Male, 2020: life expectancy is 1.00 years at age 98" in page
+    assert '>male</td><td class="number">2020</td>' in page
+    assert "1.00 at age 98" in page
     assert "<img" in page
