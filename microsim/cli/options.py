@@ -2,24 +2,21 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import redirect_stdout, suppress
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from typer import BadParameter, Option
 
 import microsim
 
-from ..analysis.core.base import AnalysisResult
-from ..report.blocks import Block
-from ..report.terminal import WIDE, as_text
-from ..report.views import view_of
+if TYPE_CHECKING:
+    from ..analysis.core.base import AnalysisResult
 
-R = TypeVar("R", bound=AnalysisResult)
-FILES = "Reading files"
+R = TypeVar("R", bound="AnalysisResult")
 
 
 def whole_number(text: str | int) -> int:
@@ -46,6 +43,9 @@ def if_given(**options: object) -> dict[str, Any]:
 Wtp = Annotated[float | None, Option(metavar="X", help="Willingness to pay for a QALY.")]
 Seed = Annotated[int, count("The same seed gives the same people.")]
 People = Annotated[int | None, count("People to simulate [default: 1e6; 1e4 on agents].")]
+PeopleADraw = Annotated[
+    int | None, count("People in each simulation [default: 1e5; 1e3 on agents].")
+]
 Threads = Annotated[int | None, count("Threads [default: all cores]. No figure depends on it.")]
 EngineName = Annotated[str, Option("--engine", metavar="NAME", help="cohort, compiled or agents.")]
 AnyEngine = Annotated[
@@ -60,6 +60,9 @@ Dask = Annotated[
     str | None,
     Option(metavar="ADDRESS", help="Run on the Dask cluster whose scheduler is at this address."),
 ]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+DecimalMark = Annotated[str | None, Option(metavar="MARK", help="A file's decimal mark: . or ,")]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="A file's encoding.")]
 StrategyNames = Annotated[
     list[str] | None,
     Option(
@@ -91,13 +94,11 @@ class Reading:
         list[str] | None,
         Option(metavar="ROLE=NAME", help="Which column is which, such as age=Alter."),
     ] = None
-    decimal: Annotated[str | None, Option(metavar="MARK", help="A file's decimal mark: . or ,")] = (
-        None
-    )
+    decimal: DecimalMark = None
     separator: Annotated[
         str | None, Option(metavar="MARK", help="What separates a file's columns.")
     ] = None
-    encoding: Annotated[str | None, Option(metavar="NAME", help="A text file's encoding.")] = None
+    encoding: Encoding = None
     year: Annotated[
         str | None,
         Option(metavar="YEAR", help="Which year of a file to use [default: the latest]."),
@@ -125,9 +126,7 @@ class Reading:
 class Output:
     """Where a result goes."""
 
-    as_json: Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")] = (
-        False
-    )
+    as_json: AsJson = False
     out: Annotated[
         Path | None, Option(metavar="FILE", help="Save as .csv, .xlsx, .json or .html.")
     ] = None
@@ -137,10 +136,12 @@ class Output:
         work: Callable[[], R],
         *,
         details: bool = False,
-        instead: Callable[[R], Iterable[Block]] | None = None,
+        instead: Callable[[R], str] | None = None,
         **options: Any,
     ) -> R:
         """Do the work, save its result, and print that result's view, which takes the `options`."""
+        from ..report.terminal import as_text
+        from ..report.views import view_of
 
         def print_result() -> None:
             for warning in result.warnings:
@@ -148,7 +149,8 @@ class Output:
             if self.as_json:
                 print(json.dumps(result.to_json(), allow_nan=False, indent=2))
             else:
-                show(instead(result) if instead else view_of(result, **options), details=details)
+                blocks = view_of(result, **options)
+                print(instead(result) if instead else as_text(blocks, fit=True, details=details))
             for note in result.notes:
                 print(f"Note: {note}", file=sys.stderr)
 
@@ -167,8 +169,3 @@ class Output:
             raise
         print_result()
         return result
-
-
-def show(blocks: Iterable[Block], *, details: bool = False) -> None:
-    """Print blocks, fitting tables to the terminal if there is one."""
-    print(as_text(blocks, width=None if sys.stdout.isatty() else WIDE, details=details))

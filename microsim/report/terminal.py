@@ -1,5 +1,6 @@
 """Blocks as plain text. Users' text is never read as markup, and nothing is ever cut off."""
 
+import sys
 import textwrap
 from collections.abc import Iterable
 
@@ -8,8 +9,9 @@ from .blocks import Block, Table, Text
 WIDE = 10_000  # characters, so that no table is folded to fit
 
 
-def as_text(blocks: Iterable[Block], *, width: int | None = WIDE, details: bool = False) -> str:
-    """Tables and headings are set apart by blank lines. A `width` of None is the terminal's."""
+def as_text(blocks: Iterable[Block], *, fit: bool = False, details: bool = False) -> str:
+    """Tables and headings are set apart by blank lines. Tables can `fit` a terminal."""
+    width = None if fit and sys.stdout.isatty() else WIDE
     lines: list[str] = []
     is_after_table = False
     for block in blocks:

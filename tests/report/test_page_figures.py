@@ -146,8 +146,9 @@ def test_a_saved_run_has_its_strategies_details_and_inputs(saved):
     page = saved(found)
     assert_strategies(page.tables("ICER vs first")[0], found.summary())
     costs, counts, outcomes = found.costs(), found.counts(), found.outcomes()
+    tables = [table for table in page.tables(*found.names) if table.headings[0] != "strategy"]
     frames = 1000 * counts, costs, outcomes, costs, counts, outcomes
-    for table, frame in zip(page.tables(*found.names), frames, strict=True):
+    for table, frame in zip(tables, frames, strict=True):
         assert_frame(table, frame)
     assert page.table("parameter").row("care")["value"] == "1,234.5"
     page.says(found.decision())

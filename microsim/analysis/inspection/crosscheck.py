@@ -13,7 +13,6 @@ from ...engines.cohort.chain import Chain
 from ...engines.cohort.engine import totals_of
 from ...engines.cohort.variance import noise_of
 from ...engines.lives import Simulator
-from ...engines.parallel.blocks import simulate_totals
 from ...engines.registry import simulator_for
 from ...engines.tables.derive import derive
 from ...engines.totals import Totals
@@ -25,6 +24,7 @@ from ..core.provenance import Setup, plain
 from ..core.result import Agreement
 from ..run.agreement import agreement
 from ..run.analysis import exact_result
+from ..run.collect import gather
 from ..run.replay import Parting, agents_beside, differences
 
 
@@ -120,11 +120,10 @@ def check(
     exact = totals_of(chains)
     base = exact_result(chains, chosen, exact)
     compiled = simulator_for("compiled", blueprint, chosen, seed, tables)
-    simulated = simulate_totals(compiled, people, threads, witnesses=True)
+    simulated = gather(compiled, people, threads, exact, witnesses=True).totals(compiled.name)
     partings = list(_replay(compiled, agents_beside(compiled), simulated, sample))
     different = sorted(parting for parting in partings if parting is not None)
-    names = [strategy.name for strategy in chosen]
-    verdict = agreement(blueprint, names, exact, simulated, noise_of(chains, exact.columns))
+    verdict = agreement(blueprint, base.names, exact, simulated, noise_of(chains, exact.columns))
     return Check(
         setup=Setup.of(model),
         people=people,

@@ -2,32 +2,24 @@
 
 import time
 import traceback
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Protocol
 
 import numpy as np
 
-from ...engines.arrays import Floats, Integers
+from ...engines.arrays import Integers
 from ...engines.blueprint import Blueprint
 from ...engines.cohort.vectorised.engine import Batch, many_draws, one_draw
 from ...model.errors import InputError, TooLargeError
 from ...model.interventions.strategy import Strategy
 from ...model.outcomes import TOTALS
 from .draw_arrays import Masks, noting_comparisons
+from .outcomes import BlockOutcomes
 from .values import Values
 
 MOST_NUMBERS = 40_000_000  # in a batch's series; with their copies, about 1 GB
 MOST_DRAWS = 50_000  # in a batch
 FEW = 3  # plain runs of so few draws cost no more than a batch and its witnesses
-
-
-class Sink(Protocol):
-    """Where draws' outcomes go."""
-
-    def keep(self, rows: Integers, means: Mapping[str, Floats]) -> None: ...
-    def refuse(self, row: int, error: InputError) -> None: ...
-    def announce(self, reason: str, passes: int, seconds: float) -> None: ...
 
 
 class Batcher:
@@ -42,12 +34,10 @@ class Batcher:
         self,
         values: Values,
         strategies: Sequence[Strategy],
-        sink: Sink,
-        *,
+        into: BlockOutcomes,
         threads: int | None,
     ) -> None:
-        self.values, self.strategies, self.sink = values, strategies, sink
-        self.threads = threads
+        self.values, self.strategies, self.into, self.threads = values, strategies, into, threads
 
     def run(self) -> None:
         """Have the sink keep or refuse every draw."""
@@ -58,7 +48,7 @@ class Batcher:
             if index == 0 and len(passes) > 1:
                 reason = "Discount rates, other settings and switches cannot vary within a pass"
                 seconds = (time.perf_counter() - began) / (1 if len(rows) <= FEW else FEW)
-                self.sink.announce(reason, len(passes), seconds)
+                self.into.announce(reason, len(passes), seconds)
 
     def _run(self, rows: Integers) -> None:
         part = self.values.take(rows)
@@ -118,7 +108,7 @@ class Batcher:
                 plain = answer.means.get(column, np.zeros(1))
                 if not np.allclose(means[row], plain, rtol=1e-9, atol=1e-12 * abs(means).max()):
                     raise ValueError("arrays gave a different answer from plain numbers")
-        self.sink.keep(
+        self.into.keep(
             rows, {column: means[witnesses.size :] for column, means in batch.means.items()}
         )
         return batch.footprint
@@ -153,7 +143,7 @@ class Batcher:
             for half in halves:
                 self._run(half)
             return
-        self.sink.announce(
+        self.into.announce(
             f"The model cannot take parameters as arrays ({_cause(error)})", len(rows), seconds
         )
         self._one_by_one(rows)
@@ -166,9 +156,9 @@ class Batcher:
                 raise
             except InputError as error:
                 for row in alike.tolist():
-                    self.sink.refuse(row, error)
+                    self.into.refuse(row, error)
             else:
-                self.sink.keep(alike, {c: means[c] for c in TOTALS})
+                self.into.keep(alike, {c: means[c] for c in TOTALS})
 
 
 def _on_each_side(masks: Masks, known: list[int]) -> list[int]:

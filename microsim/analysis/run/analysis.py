@@ -79,7 +79,9 @@ def run(
     if spec.needs_tables:
         confirm_tables(simulator, people)
     folder = None if resume is None else RunFolder(resume, simulator, cohort.totals)
-    moments = gather(simulator, people, threads, executor, folder, cohort.totals, goal)
+    moments = gather(
+        simulator, people, threads, cohort.totals, executor=executor, folder=folder, goal=goal
+    )
     totals, doubts = moments.totals(engine), folder.warnings if folder else ()
     result = result_of(blueprint, chosen, totals, seed=seed, wtp=wtp)
     if exact is None:

@@ -1,6 +1,6 @@
 """Gather a run's batches in order, from this process, from workers or from a folder."""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from functools import partial
 from itertools import islice
@@ -22,40 +22,21 @@ def gather(
     simulator: Simulator,
     people: int,
     threads: int | None,
-    executor: Workers | None,
-    folder: RunFolder | None,
     exact: Totals | None,
-    goal: Precision | None,
+    *,
+    executor: Workers | None = None,
+    folder: RunFolder | None = None,
+    goal: Precision | None = None,
+    witnesses: bool = False,
 ) -> Moments:
     """The sum over so many people, or up to the first batch after which the goal is met."""
-    if folder is not None:
-        simulator.block_size = folder.block_size
-    total = None
-    with (
-        progress_bar(simulator.name, people) as bar,
-        closing(_each(simulator, people, threads, executor, folder)) as parts,
-    ):
-        for part in parts:
-            total = part if total is None else total + part
-            bar.update(part.people)
-            if goal is not None and goal.is_met(total):
-                break
-    assert total is not None
-    known = (label for part in (exact.occupancy if exact else ()) for label in part.labels)
-    return restored(total, dict.fromkeys(known))
 
-
-def _each(
-    simulator: Simulator,
-    people: int,
-    threads: int | None,
-    executor: Workers | None,
-    folder: RunFolder | None,
-) -> Batches:
     def here(wanted: Iterable[range]) -> Batches:
-        with closing(each_batch(simulator, wanted, threads)) as parts:
+        with closing(each_batch(simulator, wanted, threads, witnesses=witnesses)) as parts:
             yield from map(portable, parts)
 
+    if folder is not None:
+        simulator.block_size = folder.block_size
     size, model = simulator.block_size, simulator.blueprint.model
     every, first = partial(batches, people, size), next(batches(people, size))
     fresh = dispatch(
@@ -69,24 +50,37 @@ def _each(
         uses_threads=spec_of(simulator.name).uses_threads,
         here=here,
     )
-    with closing(fresh):
-        standard = next(fresh)
-        if folder is not None:  # the earliest people that it kept must live the same lives again
-            kept = list(islice((batch for batch in every() if batch in folder), 2))
-            for batch in kept[:1]:
-                (again,) = [standard] if batch == first else here([batch])
-                if not are_alike(again, folder.load(batch)):
-                    raise folder.other_lives("its first people lived other lives than they do now")
-            if len(kept) > 1:
-                folder.warn_if_unsure()
-            if first not in folder:
-                folder.save(first, standard)
-        yield standard
-        for batch in islice(every(), 1, None):
-            if folder is not None and batch in folder:
-                yield folder.load(batch)
-                continue
-            moments = next(fresh)
-            if folder is not None:
-                folder.save(batch, moments)
+    parts = fresh if folder is None else _through(folder, every, fresh, here)
+    total = None
+    with progress_bar(simulator.name, people) as bar, closing(fresh):
+        for part in parts:
+            total = part if total is None else total + part
+            bar.update(part.people)
+            if goal is not None and goal.is_met(total):
+                break
+    assert total is not None
+    known = (label for part in (exact.occupancy if exact else ()) for label in part.labels)
+    return restored(total, dict.fromkeys(known))
+
+
+def _through(
+    folder: RunFolder,
+    every: Callable[[], Iterator[range]],
+    fresh: Batches,
+    here: Callable[[list[range]], Batches],
+) -> Batches:
+    """Kept batches and fresh ones. The earliest people that were kept must live the same again."""
+    first, standard = next(every()), next(fresh)
+    kept = list(islice((batch for batch in every() if batch in folder), 2))
+    for batch in kept[:1]:
+        (again,) = [standard] if batch == first else here([batch])
+        if not are_alike(again, folder.load(batch)):
+            raise folder.other_lives("its first people lived other lives than they do now")
+    if len(kept) > 1:
+        folder.warn_if_unsure()
+    for batch in every():
+        if batch in folder:
+            yield standard if batch == first else folder.load(batch)
+        else:
+            folder.save(batch, moments := standard if batch == first else next(fresh))
             yield moments

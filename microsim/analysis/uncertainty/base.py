@@ -19,7 +19,8 @@ from ..core.base import StrategyResult
 from ..core.increments import ROUNDING, checked_wtp
 from ..core.provenance import Setup, plain
 from ..core.result import Result
-from ..parameter_sets.evaluate import Outcomes, evaluate
+from ..parameter_sets.evaluate import evaluate
+from ..parameter_sets.outcomes import Outcomes
 from ..run.analysis import run
 
 TRIED = (0.2, 0.9)  # quantiles of the values that a parameter is given

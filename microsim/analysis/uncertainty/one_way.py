@@ -12,7 +12,7 @@ from ...model.errors import InputError
 from ...model.model import AnyModel
 from ..core.arguments import Strategies
 from ..core.increments import as_records, increments_table, records
-from ..parameter_sets.evaluate import Outcomes
+from ..parameter_sets.outcomes import Outcomes
 from .base import Analysis, best_names, question
 from .ranges import Ends, ParameterRange, chosen_ranges, design, parameter_ranges
 

@@ -10,7 +10,7 @@ from ...engines.registry import Engine
 from ...model.errors import InputError, checked_count
 from ...model.model import AnyModel
 from ..core.arguments import Strategies
-from ..parameter_sets.evaluate import DrawError, Outcomes
+from ..parameter_sets.outcomes import DrawError, Outcomes
 from ..parameter_sets.values import Values
 from .base import question
 from .psa_result import Psa, columns_of, observed

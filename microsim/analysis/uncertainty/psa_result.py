@@ -13,7 +13,7 @@ from ...engines.arrays import Floats
 from ...model.errors import unknown
 from ...model.outcomes import LIFE_YEARS
 from ..core.increments import as_records, checked_wtp, difference, increments_table, records
-from ..parameter_sets.evaluate import Outcomes
+from ..parameter_sets.outcomes import Outcomes
 from . import value_of_information as information
 from .base import Analysis, are_best
 from .regression import MainEffects, least_draws

@@ -14,7 +14,7 @@ from ...model.errors import InputError
 from ...model.model import AnyModel
 from ..core.arguments import Strategies
 from ..core.increments import difference, records
-from ..parameter_sets.evaluate import DrawError, Outcomes
+from ..parameter_sets.outcomes import DrawError, Outcomes
 from .base import Analysis, Question, are_best, question
 from .ranges import ParameterRange, chosen_ranges, design
 from .two_way import long_table

@@ -15,7 +15,7 @@ from ...model.model import AnyModel
 from ..core.arguments import Strategies
 from ..core.increments import difference, records
 from ..core.standard_errors import NOISE
-from ..parameter_sets.evaluate import Outcomes
+from ..parameter_sets.outcomes import Outcomes
 from .base import Analysis, best_names, question
 from .ranges import ParameterRange, chosen_ranges, design
 

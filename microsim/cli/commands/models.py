@@ -4,12 +4,11 @@ import inspect
 import json
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 import microsim
 
-from ...report.blocks import Block, Text, table
-from ..options import Reading, show
+from ..options import AsJson, DecimalMark, Encoding, Reading
 
 if TYPE_CHECKING:
     from ...model.model import AnyModel
@@ -20,15 +19,14 @@ def command(
         str | None,
         Argument(metavar="[MODEL]", help="A built-in model's name, a .py file or a workbook."),
     ] = None,
-    as_json: Annotated[
-        bool, Option("--json", help="Print one JSON object and nothing else.")
-    ] = False,
-    decimal: Annotated[
-        str | None, Option(metavar="MARK", help="A workbook's decimal mark: . or ,")
-    ] = None,
-    encoding: Annotated[str | None, Option(metavar="NAME", help="A workbook's encoding.")] = None,
+    as_json: AsJson = False,
+    decimal: DecimalMark = None,
+    encoding: Encoding = None,
 ) -> None:
     """List the models; or one model's parameters, programmes and scenarios."""
+    from ...report.blocks import Block, Text, table
+    from ...report.terminal import as_text
+
     if model is None:
         listed = {name: _purpose(microsim.load_model(name)) for name in microsim.model_names()}
         found: dict[str, Any] = {
@@ -45,7 +43,7 @@ def command(
         if isinstance(rows, list) and rows:
             headings = [part.removesuffix("s"), *list(rows[0])[1:]]
             blocks.append(table(headings, ([*map(_cell, r.values())] for r in rows), text=range(9)))
-    show(blocks)
+    print(as_text(blocks, fit=True))
 
 
 def _purpose(model: "AnyModel") -> str:

@@ -8,9 +8,8 @@ from typer import Option
 import microsim
 
 from ...model.errors import InputError
-from ..options import AnyEngine, Dask, Output, StrategyNames, Threads, Wtp, count
+from ..options import AnyEngine, Dask, Output, PeopleADraw, StrategyNames, Threads, Wtp, count
 from ..source import Source
-from .sensitivity import People
 
 STUDY = "NAME:DATA:SIZE[:SD]"
 
@@ -51,7 +50,7 @@ def command(
     ] = None,
     years: Annotated[int | None, count("For how many years it does.")] = None,
     engine: AnyEngine = None,
-    people: People = None,
+    people: PeopleADraw = None,
     threads: Threads = None,
     dask: Dask = None,
 ) -> None:

@@ -7,8 +7,7 @@ from typer import Option
 
 import microsim
 
-from ...report.blocks import Text
-from ..options import Output, Simulation, StrategyNames, Wtp, count
+from ..options import AsJson, Output, Simulation, StrategyNames, Wtp, count
 from ..source import Source
 
 
@@ -25,9 +24,7 @@ def command(
         list[str] | None,
         Option(metavar="ATTRIBUTE", help="A trait to show who gains by. Repeat it for several."),
     ] = None,
-    as_json: Annotated[
-        bool, Option("--json", help="Print the run as one JSON object and nothing else.")
-    ] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Write one self-contained page: the answer, and the evidence for it."""
     Output(as_json=as_json).emit(
@@ -40,5 +37,5 @@ def command(
             by=by or None,
             **vars(simulation),
         ),
-        instead=lambda result: map(Text, filter(None, [result.decision(), f"Wrote {out}."])),
+        instead=lambda result: f"{result.decision() or ''}\nWrote {out}.".lstrip(),
     )

@@ -7,10 +7,9 @@ from typer import Option
 import microsim
 
 from ...model.errors import InputError
-from ..options import AnyEngine, Output, Seed, StrategyNames, Threads, Wtp, count
+from ..options import AnyEngine, Output, PeopleADraw, Seed, StrategyNames, Threads, Wtp, count
 from ..source import Source
 
-People = Annotated[int | None, count("People in each simulation [default: 1e5; 1e3 on agents].")]
 WITH_ENDS = "NAME[=LOW:HIGH]"
 
 
@@ -36,7 +35,7 @@ def command(
         Option(metavar="SCENARIO|all", help="Set this scenario beside the base case. Repeat it."),
     ] = None,
     engine: AnyEngine = None,
-    people: People = None,
+    people: PeopleADraw = None,
     seed: Seed = 1,
     threads: Threads = None,
 ) -> None:

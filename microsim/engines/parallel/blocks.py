@@ -11,7 +11,7 @@ from tqdm import tqdm
 from ..arrays import Integers
 from ..lives import Simulator
 from ..registry import spec_of
-from ..totals import Moments, Totals
+from ..totals import Moments
 from .executors import each_result
 
 T = TypeVar("T")
@@ -67,21 +67,6 @@ def each_batch(
     with closing(results):
         for batch in behind:
             yield added(islice(results, len(batch[::size])))
-
-
-def simulate_totals(
-    simulator: Simulator, people: int, threads: int | None = None, *, witnesses: bool = False
-) -> Totals:
-    """Every strategy's means and standard errors, on the same people."""
-
-    def with_progress() -> Iterator[Moments]:
-        wanted = batches(people, simulator.block_size)
-        with progress_bar(simulator.name, people) as bar:
-            for moments in each_batch(simulator, wanted, threads, witnesses=witnesses):
-                bar.update(moments.people)
-                yield moments
-
-    return added(with_progress()).totals(simulator.name)
 
 
 def blocks_of(people: range, size: int) -> Iterator[Integers]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import microsim
 from microsim.analysis.calibration.other_cause_fit import fit_other_cause
 from microsim.model.demography.other_cause import OtherCauseCurve
 from microsim.model.errors import InputError
@@ -39,6 +40,14 @@ S2,135433,6818,516,6,1168,30
 S3,124828,5714,181,2,662,28
 """
 STUDIES = pd.read_csv(io.StringIO(TABLE_5), names=["study", *COLUMNS])
+
+
+def test_a_fit_is_saved_and_printed_as_any_result_is(tmp_path):
+    fit = fit_other_cause(STUDIES, resamples=3)
+    microsim.save(fit, tmp_path / "fit.json")
+    saved = microsim.load_result(tmp_path / "fit.json")
+    assert tuple(saved.summary()["estimate"]) == fit.log_parameters
+    assert f"R² is {fit.r_squared:.3f}, over 21 studies." in repr(saved) == repr(fit)
 
 
 def test_the_mended_table_gives_the_recalculated_fit():

@@ -10,9 +10,10 @@ from uncertain_models import Illness, Linear, Untabled
 
 import microsim
 from microsim import InputError, Model, Programme, death, load_model, parameter
-from microsim.analysis.parameter_sets import evaluate as evaluation
+from microsim.analysis.parameter_sets import outcomes
 from microsim.analysis.parameter_sets import vectorised as batches
-from microsim.analysis.parameter_sets.evaluate import DrawError, evaluate
+from microsim.analysis.parameter_sets.evaluate import evaluate
+from microsim.analysis.parameter_sets.outcomes import DrawError
 from microsim.engines.blueprint import Blueprint
 from microsim.engines.cohort.vectorised.engine import many_draws
 from microsim.engines.parallel import dispatch, pickling
@@ -118,7 +119,7 @@ def test_a_slow_fallback_is_announced_with_its_line_and_time(monkeypatch):
         def treat(self, person):
             person.pay(min(self.price, 500), "drug")
 
-    monkeypatch.setattr(evaluation, "WORTH_SAYING", 0)
+    monkeypatch.setattr(outcomes, "WORTH_SAYING", 0)
     with pytest.warns(UserWarning, match=r"min\(self.price, 500\).* 30 passes: about \d+ seconds"):
         evaluate(Capped(), None, {"price": PRICES})
 
