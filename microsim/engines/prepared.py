@@ -8,7 +8,8 @@ from ..model.interventions.strategy import Strategy
 from .blueprint import Blueprint
 from .cohort.chain import Chain
 from .cohort.engine import totals_of
-from .registry import spec_of
+from .lives import Simulator
+from .registry import simulator_for, spec_of
 from .tables.derive import derive
 from .tables.tables import Tables
 from .totals import Totals
@@ -18,6 +19,7 @@ class Prepared:
     """What was derived once for every engine, and the `obstacle` to the rest."""
 
     def __init__(self, blueprint: Blueprint, strategies: Sequence[Strategy]) -> None:
+        self.blueprint, self.strategies = blueprint, strategies
         self.tables: dict[float, Tables] | None = None
         self.chains: list[Chain] = []
         self.obstacle: TooLargeError | None = None
@@ -38,3 +40,8 @@ class Prepared:
         if self.obstacle and (spec.is_exact or (spec.needs_tables and self.tables is None)):
             raise self.obstacle
         return engine
+
+    def simulator(self, engine: str, seed: int) -> Simulator:
+        """An engine that simulates individuals, on these tables."""
+        self.require(engine)
+        return simulator_for(engine, self.blueprint, self.strategies, seed, self.tables)

@@ -1,7 +1,7 @@
 """What the report says, section by section."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from attrs import evolve
 
@@ -157,12 +157,8 @@ def _twins(found: Twins) -> Iterator[Block]:
 def _groups(found: Heterogeneity) -> Iterator[Block]:
     by = " and ".join(found.by)
     yield Text(f"By {by}", "heading")
-    for block in view_of(found):
-        yield (
-            evolve(block, folded=True, caption=f"Figures by {by}")
-            if isinstance(block, Table)
-            else block
-        )
+    fold: Any = {"folded": True, "caption": f"Figures by {by}"}
+    yield from (evolve(b, **fold) if isinstance(b, Table) else b for b in view_of(found))
     yield picture(found, None, f"Each strategy against the first, by {by}.")
 
 

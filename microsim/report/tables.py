@@ -1,5 +1,6 @@
 """Any table of figures, worded and rounded for a reader."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -26,7 +27,7 @@ def table_of(frame: pd.DataFrame, caption: str, *, folded: bool = False) -> Tabl
     ]
     headings = list(map(_heading, grid.headings))
     folded = folded or len(rows) > LONGEST_OPEN
-    if len(headings) > WIDEST > 2 * len(rows) > 0 and grid.keys == 1:
+    if len(headings) > WIDEST > 2 * len(rows) > 0 and grid.keys == 1 and any(is_number):
         headings, *rows = (list(column) for column in zip(headings, *rows, strict=True))
         is_number = [index > 0 for index in range(len(headings))]
     return Table(caption, headings, rows, is_number, folded)
@@ -34,6 +35,8 @@ def table_of(frame: pd.DataFrame, caption: str, *, folded: bool = False) -> Tabl
 
 def _heading(name: str) -> str:
     """Our own column names in words. Any other may be a user's, and stays as it is."""
+    if re.fullmatch(r"-?\d+\.\d+", name):  # a parameter's value, over a column of a grid
+        return f"{float(name):.10g}"
     words = name.split("_")
     is_ours = any(word in WORDS for word in words) or name in ("life_years", "vs_reference")
     return " ".join(WORDS.get(word, word) for word in words) if is_ours else name

@@ -9,12 +9,10 @@ import pandas as pd
 from attrs import frozen
 from tqdm import tqdm
 
-from ...engines.cohort.chain import Chain
 from ...engines.cohort.engine import totals_of
 from ...engines.cohort.variance import noise_of
 from ...engines.lives import Simulator
-from ...engines.registry import simulator_for
-from ...engines.tables.derive import derive
+from ...engines.prepared import Prepared
 from ...engines.totals import Totals
 from ...model.errors import checked_count
 from ...model.model import AnyModel
@@ -115,11 +113,11 @@ def check(
     chosen = blueprint.strategies(strategies)
     people, threads = checked_size("compiled", people, threads)
     sample = min(checked_count("sample", sample), people)
-    tables = derive(blueprint, chosen)
-    chains = [Chain(table) for table in tables.values()]
-    exact = totals_of(chains)
+    prepared = Prepared(blueprint, chosen)
+    prepared.require("cohort")
+    chains, exact = prepared.chains, totals_of(prepared.chains)
     base = exact_result(chains, chosen, exact)
-    compiled = simulator_for("compiled", blueprint, chosen, seed, tables)
+    compiled = prepared.simulator("compiled", seed)
     simulated = gather(compiled, people, threads, exact, witnesses=True).totals(compiled.name)
     partings = list(_replay(compiled, agents_beside(compiled), simulated, sample))
     different = sorted(parting for parting in partings if parting is not None)

@@ -16,7 +16,7 @@ from ...engines.cohort.variance import Noise, noise_of
 from ...engines.lives import Occupancy
 from ...engines.parallel.executors import Workers
 from ...engines.prepared import Prepared
-from ...engines.registry import Engine, simulator_for, spec_of
+from ...engines.registry import Engine, spec_of
 from ...engines.timeline import UNLIMITED_YEARS, Timeline
 from ...engines.totals import Totals
 from ...model.errors import InputError, ModelError
@@ -75,7 +75,7 @@ def run(
     cohort.require(engine)
     exact = exact_result(cohort.chains, chosen, cohort.totals, wtp=wtp) if cohort.totals else None
     goal = None if precision is None else cohort.goal(precision, wtp or 0.0)
-    simulator = simulator_for(engine, blueprint, chosen, seed, cohort.tables)
+    simulator = cohort.simulator(engine, seed)
     if spec.needs_tables:
         confirm_tables(simulator, people)
     folder = None if resume is None else RunFolder(resume, simulator, cohort.totals)

@@ -10,7 +10,7 @@ from ...engines.cohort.chain import Chain
 from ...engines.cohort.variance import noise_of
 from ...engines.lives import Attributes, Simulator
 from ...engines.prepared import Prepared
-from ...engines.registry import Engine, preferred, simulator_for, spec_of, with_fallback
+from ...engines.registry import Engine, preferred, spec_of, with_fallback
 from ...engines.totals import Totals
 from ...model.interventions.attendance import type_key
 from ...model.interventions.strategy import Strategy
@@ -59,11 +59,6 @@ def heterogeneity(
     asked = (by,) if isinstance(by, str) else tuple(by)
     prepared = Prepared(blueprint, chosen)
     (ran, notes), chains, exact = with_fallback(engine, prepared.require), prepared.chains, None
-    if not chains:
-        notes += (
-            f"There is no cohort answer, so any quantiles are those of the first {PILOT:,} people, "
-            f"and noise can only add to the value of choosing by group. {prepared.obstacle}",
-        )
     if chains:
         grouping = Grouping.of(blueprint, traits, entrants_of(chains), quantiles)
         overall = exact_result(chains, chosen, wtp=wtp)
@@ -72,8 +67,12 @@ def heterogeneity(
             unused = ["The cohort is exact, so the number of people changes nothing."]
             return evolve(exact, notes=(*exact.notes, *unused * (people is not None)))
     people, threads = checked_size(ran, people, threads)
-    simulator = simulator_for(ran, blueprint, chosen, seed, prepared.tables)
+    simulator = prepared.simulator(ran, seed)
     if exact is None:
+        notes += (
+            f"There is no cohort answer, so any quantiles are those of the first {PILOT:,} people, "
+            f"and noise can only add to the value of choosing by group. {prepared.obstacle}",
+        )
         grouping = Grouping.of(blueprint, traits, _pilot(simulator, people), quantiles)
     totals, groups = simulated_by_group(simulator, grouping, people, threads)
     overall = result_of(blueprint, chosen, totals, seed=seed, wtp=wtp)

@@ -14,7 +14,7 @@ from ...engines.cohort.variance import noise_of
 from ...engines.lives import Lives, Simulator
 from ...engines.parallel.blocks import each_block
 from ...engines.prepared import Prepared
-from ...engines.registry import preferred, simulator_for, spec_of, with_fallback
+from ...engines.registry import preferred, spec_of, with_fallback
 from ...engines.tables.tables import Tables
 from ...model.errors import InputError
 from ...model.interventions.strategy import Strategy
@@ -135,7 +135,7 @@ def twins(
         seed=seed,
         warnings=found.warnings,
         notes=(
-            *(f"{note} {prepared.obstacle}" for note in fallback),
+            *(f"{note} {prepared.obstacle or ''}".strip() for note in fallback),
             *found.notes,
             *_cautions(records, needed),
             *[no_diagnosis(candidates)] * (column is None),
@@ -153,8 +153,7 @@ def twin_simulator(
     if len(strategies) < 2:
         raise InputError("Twins need two strategies or more. The first is the reference.")
     prepared = Prepared(blueprint, strategies)
-    engine, notes = with_fallback(engine, prepared.require)
-    simulator = simulator_for(engine, blueprint, strategies, seed, prepared.tables)
+    simulator, notes = with_fallback(engine, lambda name: prepared.simulator(name, seed))
     pilots = (simulator.simulate(s, np.arange(PILOT)) for s in range(len(strategies)))
     booking: Iterable[Tables | Lives] = prepared.tables.values() if prepared.tables else pilots
     return simulator, sorted({c for each in booking for c in each.columns}), prepared, notes

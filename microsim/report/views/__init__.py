@@ -19,8 +19,12 @@ def view(result: Any) -> Iterator[Block]:
     """A result with no view of its own shows its main table and its findings."""
     from ..tables import table_of
 
-    yield evolve(table_of(result.summary(), ""), folded=False)
+    kept = result.to_json()  # all that a reopened result knows of how it was made
+    parts = [f"At {kept['wtp']:,.0f} a QALY"] if kept.get("wtp") else []
+    parts += ["by {} (down) and {} (across)".format(*kept["varied"])] if "varied" in kept else []
+    yield evolve(table_of(result.summary(), ", ".join(parts)), folded=False)
     yield from findings(result)
+    yield Text("Further figures are in tables() and to_json().", "context")
 
 
 def view_of(result: Any, **options: Any) -> Iterator[Block]:

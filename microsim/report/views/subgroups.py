@@ -61,8 +61,8 @@ def equity(found: Equity) -> Iterator[Block]:
     for label, group in found.groups.groupby(level=0, sort=False):
         first, *others = group.to_dict("records")
         start = [label, f"{figure(100 * first['share'], 3)}%", figure(first["health"], 6)]
-        if not first["share"]:
-            rows.append([label, "0", "", "empty", "", "", ""])
+        if not (first["share"] and others):
+            rows.append([*(start if first["share"] else [label, "0", "", "empty"]), *[""] * 4][:7])
             continue
         for index, (name, row) in enumerate(zip(summary.index[1:], others, strict=True)):
             figures = [figure(row[c]) for c in ("gain", "opportunity_cost", "net_health_benefit")]

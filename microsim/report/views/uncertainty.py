@@ -1,6 +1,6 @@
 """One-way, two-way, threshold, scenario and probabilistic analyses."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from ...analysis.core.base import cohort_in_words
@@ -16,16 +16,12 @@ from . import findings, view
 from .core import about, against_reference, strategies_table
 
 SIDES = ("low", "high")
-SHOWN = 10  # parameters, in the terminal
+SHOWN = 10  # parameters' values of information
 
 
 def _heading(found: Analysis) -> Iterator[Block]:
     yield about(found.setup)
-    how = (
-        cohort_in_words(found)
-        if found.people is None
-        else f"{found.people:,} people on {found.engine}"
-    )
+    how = f"{found.people:,} people on {found.engine}" if found.people else cohort_in_words(found)
     seed = "" if found.seed is None else f", seed {found.seed}"
     yield Text(f"{how}{seed}; {found.setup.currency}{found.wtp:,.0f} a QALY.")
 
@@ -44,12 +40,9 @@ def ends(found: Sensitivity) -> Table:
     rows = [
         [
             name,
-            *(_value(row[side]) for side in SIDES),
+            *_values([row[side] for side in SIDES]),
             *(with_error(row[f"net_benefit_{s}"], row.get(f"net_benefit_se_{s}")) for s in SIDES),
-            *(
-                against_reference(row[f"icer_{side}"], row[f"vs_reference_{side}"])
-                for side in SIDES
-            ),
+            *(against_reference(row[f"icer_{s}"], row[f"vs_reference_{s}"]) for s in SIDES),
             "; ".join(
                 f"{side}: {row[f'best_{side}']}"
                 for side in SIDES
@@ -63,8 +56,13 @@ def ends(found: Sensitivity) -> Table:
     return table(headings, rows, caption, text=(0, -1))
 
 
-def _value(value: Any) -> str:
-    return f"{value:.4g}" if abs(value) < 1e3 else figure(value)
+def _values(values: Collection[Any]) -> list[str]:
+    """With four digits, or as many more as tell them apart."""
+    for digits in range(4, 17):
+        texts = [f"{x:.{digits}g}" if abs(x) < 1e3 else figure(x, digits) for x in values]
+        if len(set(texts)) == len(set(values)):
+            break
+    return texts
 
 
 @view.register
@@ -72,10 +70,10 @@ def two_way(found: TwoWay) -> Iterator[Block]:
     yield from _heading(found)
     frame = found.summary()
     marks = {name: str(number) for number, name in enumerate(found.names, 1)}
-    first, second = found.parameters
+    (first, second), rows = found.parameters, zip(_values(frame.index), frame.values, strict=True)
     yield table(
-        ["", *(_value(value) for value in frame.columns)],
-        ([_value(value), *(marks.get(b, "") for b in row)] for value, row in frame.iterrows()),
+        ["", *_values(frame.columns)],
+        ([value, *(marks.get(best, "") for best in row)] for value, row in rows),
         f"The best strategy, by {first} (down) and {second} (across):",
         text=(),
     )
