@@ -30,9 +30,9 @@ def test_a_prompt_and_a_notebook_show_the_tables_that_the_command_prints(analysi
 
 
 def test_a_grid_tells_near_values_apart_and_names_its_axes_when_reopened(tmp_path):
-    vary = {"care": [1890.1, 1890.3], "onset": [0.01 + k / 1000 for k in range(16)]}
+    vary = {"care": [1890.1, 1890.3, 1890.5], "onset": [0.01 + k / 1000 for k in range(16)]}
     grid = microsim.two_way(clinic.Clinic(), vary=vary)
-    assert from_terminal(repr(grid)).all_tables[0].column("") == ["1,890.1", "1,890.3"]
+    assert from_terminal(repr(grid)).all_tables[0].column("") == ["1,890.1", "1,890.3", "1,890.5"]
     microsim.save(grid, tmp_path / "grid.json")
     shown = from_html(microsim.load_result(tmp_path / "grid.json")._repr_html_())
     shown.says("At {} a QALY, by care (down) and onset (across)", grid.wtp)
