@@ -37,6 +37,7 @@ nav:
       - course/8-validation.md
   - Models:
       - modelling.md
+      - continuous-state.md
       - workbooks.md
       - coming-from.md
       - entry-tree.md

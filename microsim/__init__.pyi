@@ -82,10 +82,14 @@ from .model.distributions.families import Gamma as Gamma
 from .model.distributions.families import LogNormal as LogNormal
 from .model.distributions.families import Normal as Normal
 from .model.distributions.families import Uniform as Uniform
+from .model.distributions.traits import Empirical as Empirical
+from .model.distributions.traits import Frechet as Frechet
+from .model.distributions.traits import MultivariateNormal as MultivariateNormal
 from .model.errors import InputError as InputError
 from .model.errors import ModelError as ModelError
 from .model.events import Event as Event
 from .model.events import death as death
+from .model.events import each_cycle as each_cycle
 from .model.interventions.attendance import Attendance as Attendance
 from .model.interventions.diagnostic_test import Test as Test
 from .model.interventions.programmes import Programme as Programme
@@ -93,6 +97,9 @@ from .model.interventions.programmes import Screening as Screening
 from .model.interventions.schedule import Schedule as Schedule
 from .model.interventions.strategy import Strategy as Strategy
 from .model.interventions.treatment import Treatment as Treatment
+from .model.lesions import Lesion as Lesion
+from .model.lesions import Lesions as Lesions
+from .model.lesions import lesions as lesions
 from .model.markov import Markov as Markov
 from .model.model import Model as Model
 from .model.model import Scenario as Scenario

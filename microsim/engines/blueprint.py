@@ -12,15 +12,16 @@ import attrs
 
 from ..model.distributions.points import PointsInUse
 from ..model.errors import InputError, ModelError, unknown
-from ..model.events import Event
+from ..model.events import EachCycle, Event
 from ..model.interventions.attendance import type_key
 from ..model.interventions.healthy_screenee import events_of
 from ..model.interventions.programmes import Programme, Screening
 from ..model.interventions.strategy import Strategy
+from ..model.lesions import LESIONS
 from ..model.lint.declarations import lint_model
 from ..model.matrix_entries import as_rates, foreign_period
 from ..model.model import AnyModel
-from ..model.person import CLOCK, Clock, Person
+from ..model.person import CLOCK, Clock, Handler, Person
 from ..model.units import INSTANT, whole_steps, years
 from .entrants import Entrants, entrants, pooled
 from .within_step import WithinStep
@@ -39,6 +40,8 @@ class Blueprint:
         self.model = model
         self.person_type = _person_type(model)
         fields = [f for f in attrs.fields(self.person_type) if f.name not in ("alive", "_life")]
+        self.lesions = {f.name: f.metadata[LESIONS] for f in fields if LESIONS in f.metadata}
+        fields = [f for f in fields if f.name not in self.lesions]
         self.defaults = _defaults(self.person_type, fields)
         self.clocks: dict[str, Clock] = {
             f.name: f.metadata[CLOCK] for f in fields if CLOCK in f.metadata
@@ -75,13 +78,15 @@ class Blueprint:
 
     def events(self, person: Person) -> list[Event]:
         """What may happen next to this person, checked."""
-        events = checked_events(self._events(person))
-        period = foreign_period(events, self.model.cycle)
+        listed = checked_events(self._events(person))
+        period = foreign_period(listed, self.model.cycle)
         if period is None:
-            return events
+            return listed
+        events = [event for event in listed if type(event) is not EachCycle]
         if len(events) > sum(event.fatal and event.unconditional for event in events):
             self.converted_periods.add(period)
-        return as_rates(events, period, self.model.cycle, person)
+        converted = as_rates(events, period, self.model.cycle, person)
+        return converted + [event for event in listed if type(event) is EachCycle]
 
     def strategies(self, given: Sequence[str | Strategy] | None) -> tuple[Strategy, ...]:
         """The strategies asked for, or the model's usual few, checked against its programmes."""
@@ -122,6 +127,12 @@ class Blueprint:
             kind = programme.attendance._draw_type(person, name)
             person._life.remember(type_key(name), kind)
         return kind
+
+    def delivery(self, programme: str) -> Handler:
+        """What offers a programme to one person."""
+        if programme not in self.programmes:
+            raise unknown("programme", programme, self.programmes)
+        return self.programmes[programme]._deliver
 
     def delay(self, after: float) -> float:
         """The delay that the engines use for one that model code asks for. The audit rounds it."""

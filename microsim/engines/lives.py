@@ -13,6 +13,7 @@ from .blueprint import Blueprint
 
 # The values of a blueprint's label_names, or None for dead.
 Label = tuple[Hashable, ...] | None
+CONTINUOUS = "(continuous)"  # in a label, for a number that may be anyone's alone
 Attributes = Mapping[str, Hashable] | None
 
 

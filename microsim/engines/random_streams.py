@@ -35,6 +35,11 @@ def name_key(kind: str, name: str) -> int:
     return int.from_bytes(blake2b(f"{kind}:{name}".encode(), digest_size=8).digest(), "little")
 
 
+def lesion_key(collection: str, serial: int) -> int:
+    """What a lesion adds to the keys of its own draws."""
+    return mix(name_key("lesion", collection) + serial * GAMMA)
+
+
 def seed_key(seed: int) -> int:
     """The key of a run."""
     return name_key("seed", str(seed))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..model.demography.life_table import LifeTable
-from ..model.errors import InputError, ModelError
+from ..model.errors import InputError, ModelError, TooLargeError
 from ..model.events import AGE, TIME, Event
 from ..model.outcomes import CATEGORY, DEFAULT_CATEGORY
 from .blueprint import Blueprint, describe
@@ -56,6 +56,21 @@ def only_describes(what: str) -> ModelError:
         f"The model {what} in events(), utility(), costs() or outcomes(), which only describe a "
         "person. Move that to enter(), a programme, or an event's then=."
     )
+
+
+def no_definite_moment() -> ModelError:
+    """The error for the exact age or time in a method whose answer holds for a while."""
+    return ModelError(
+        "The model reads the exact age or time in events(), utility(), costs() or outcomes(), "
+        "whose answers hold for a while. For a hazard that changes from moment to moment, give "
+        "the event a wait=, such as waits.Hazard(function). Otherwise read person.age or "
+        "person.time."
+    )
+
+
+def needs_individuals(what: str) -> TooLargeError:
+    """The error for what no table of states can hold."""
+    return TooLargeError(f"The model {what}, so it has no tables. Use the agents engine.")
 
 
 def check_range(what: str, value: Any, low: float, high: float) -> None:

@@ -74,6 +74,23 @@ class Event:
         return year
 
 
+@define(eq=False)
+class EachCycle(Event):
+    """What `each_cycle` gives. As an event it never fires, so it competes with none."""
+
+
+def each_cycle(handler: Handler, *, name: str | None = None) -> Event:
+    """Yield it in `events` to call `handler(person)` at the end of each cycle, for the living.
+
+    It comes after whichever event fired, and is not counted. In continuous time it comes at every
+    `age_step` since entry. Its `name`, for `trace`, is the function's own unless given.
+    """
+    if not callable(handler):
+        raise ModelError("each_cycle needs a function of the person, without brackets after it.")
+    own = getattr(handler, "__name__", "<lambda>").replace("<lambda>", "each cycle")
+    return EachCycle(name or own, rate=0.0, then=handler)
+
+
 def death(
     life_table: LifeTable | None = None,
     *,

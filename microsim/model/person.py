@@ -1,5 +1,6 @@
 """The person: the only thing in a model that changes."""
 
+import math
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from typing import Any, Generic, Protocol, TypeVar, cast
 
@@ -17,6 +18,12 @@ CLOCK = "microsim.clock"
 NO_CLASS = " Name your person's class in the model's: class MyModel(Model[Patient])."
 
 
+class Drawable(Protocol):
+    """A distribution or a wait."""
+
+    def _drawn(self, uniform: Callable[[], float]) -> Any: ...
+
+
 class Life(Protocol):
     """What an engine does on a person's behalf."""
 
@@ -28,6 +35,11 @@ class Life(Protocol):
     def entry_age(self) -> float: ...
     @property
     def cycle(self) -> int: ...
+    def require_action(self, what: str, name: str) -> None: ...
+    def exact(self) -> tuple[float, float]: ...
+    def draw(self, name: str, distribution: Drawable) -> Any: ...
+    def leave(self) -> None: ...
+    def delivery(self, programme: str) -> Handler: ...
     def pick(self, name: str, options: Sequence[T], probabilities: Sequence[float]) -> T: ...
     def book(self, column: str, amount: float) -> None: ...
     def schedule(self, name: str, after: float, then: Handler) -> None: ...
@@ -87,6 +99,16 @@ class Person:
         return self._life.time
 
     @_Overridable
+    def exact_age(self) -> float:
+        """The very age now, where the moment is definite: at entry, and in any handler."""
+        return self._life.exact()[0]
+
+    @_Overridable
+    def exact_time(self) -> float:
+        """The very time since entry, wherever `exact_age` can be read."""
+        return self._life.exact()[1]
+
+    @_Overridable
     def entry_age(self) -> float:
         """The age at which the person entered the model."""
         return self._life.entry_age
@@ -108,6 +130,15 @@ class Person:
             options = options.in_use()
         return self._life.pick(name, tuple(options), tuple(options.values()))
 
+    def draw(self, name: str, distribution: Drawable) -> Any:
+        """A number from a distribution or a wait, keyed by its name as `chance` is."""
+        if not hasattr(distribution, "_drawn"):
+            raise ModelError(
+                f"The draw '{name}' needs one of microsim's distributions or waits, such as "
+                f"Normal(mean=0, sd=1), not {distribution!r}."
+            )
+        return self._life.draw(name, distribution)
+
     def pay(self, amount: float, category: str = DEFAULT_CATEGORY) -> None:
         """Book a one-off cost now. A negative amount is a saving."""
         self._life.book(CATEGORY + category, amount)
@@ -124,9 +155,31 @@ class Person:
         """End this life now."""
         self.alive = False
 
-    def schedule(self, name: str, *, after: float, then: Handler) -> None:
-        """Call `then(person)` after so many years. It replaces any pending action of this name."""
-        self._life.schedule(name, after, then)
+    def leave(self) -> None:
+        """End this person's follow-up now, without a death, as when a trial ends."""
+        self._life.leave()
+
+    def schedule(
+        self, name: str, *, after: float, then: Callable[..., object], passing: tuple[Any, ...] = ()
+    ) -> None:
+        """Call `then(person, *passing)` after so many years, or never if that is infinite.
+
+        It replaces any pending action of this name.
+        """
+        if not isinstance(passing, tuple):
+            raise ModelError(f"'{name}' needs a tuple to pass on. Write passing=({passing!r},).")
+        if after == math.inf:
+            self._life.cancel(name)
+        else:
+            self._life.schedule(name, after, with_arguments(then, passing) if passing else then)
+
+    def invite(self, programme: str, *, after: float) -> None:
+        """Offer a programme after so many years, with its eligibility, attendance, cost and counts.
+
+        It is a scheduled action called `<programme> invitation`.
+        """
+        deliver = self._life.delivery(programme)
+        Person.schedule(self, f"{programme} invitation", after=after, then=deliver)
 
     def cancel(self, name: str) -> None:
         """Call off the pending action of this name, if there is one."""
@@ -146,6 +199,11 @@ class Person:
     def attendance(self, programme: str) -> str:
         """This person's attendance type for a programme: `never`, `sometimes` or `always`."""
         return self._life.attendance(programme)
+
+
+def with_arguments(handler: Callable[..., object], arguments: tuple[Any, ...]) -> Handler:
+    """A handler of the person alone, which passes these on too."""
+    return lambda person: handler(person, *arguments)
 
 
 @frozen

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...engines.blueprint import describe
-from ...engines.lives import Label, Occupancy
-from ...model.errors import unknown
+from ...engines.lives import CONTINUOUS, Label, Occupancy
+from ...model.errors import InputError, unknown
 
 UNFOLLOWED = "no longer followed"
 
@@ -16,13 +16,21 @@ UNFOLLOWED = "no longer followed"
 def occupancy_table(
     by_strategy: Mapping[str, Occupancy],
     attributes: Sequence[str],
-    by: Sequence[str],
+    by: Sequence[str] | None,
     settings: Mapping[str, Any],
 ) -> pd.DataFrame:
     """Shares by strategy and age, with a column for each combination of the attributes `by`."""
+    labels = [label for part in by_strategy.values() for label in part.labels if label]
+    continuous = {name for k, name in enumerate(attributes) if CONTINUOUS in (x[k] for x in labels)}
+    by = [name for name in attributes if name not in ("sex", *continuous)] if by is None else by
     for name in by:
         if name not in attributes:
             raise unknown("attribute", name, attributes)
+        if name in continuous:
+            raise InputError(
+                f"'{name}' is a continuous number, so it names no states. Keep its band in an "
+                "attribute of its own, or read it from event_log()."
+            )
 
     def state(label: Label) -> str:
         if label is None:
@@ -36,8 +44,8 @@ def occupancy_table(
         by_state = shares.groupby(level=0, sort=False).sum().T
         tables[name] = by_state.set_axis(_ages(settings, len(by_state)))
     table = pd.concat(tables, names=["strategy"]).fillna(0.0)
-    gone = 1 - table.sum(axis=1)  # older entrants who reached the last age alive
-    if settings["start_age"] is None and gone.max() > 1e-9:
+    gone = 1 - table.sum(axis=1)  # those who left, and older entrants who reached the last age
+    if gone.max() > (1e-9 if settings["start_age"] is None else 1e-7):
         table[UNFOLLOWED] = gone.where(gone > 1e-12, 0.0)
     return table[sorted(table.columns, key=lambda name: name == "dead")]
 

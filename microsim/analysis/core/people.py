@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...engines.blueprint import Blueprint
+from ...engines.lives import CONTINUOUS
 from ...model.person import Person
 
 
@@ -11,6 +12,7 @@ def person_with(blueprint: Blueprint, attributes: Mapping[str, Any], life: objec
     """A living person with those of these attributes that are theirs. `life` gives the age."""
     person = object.__new__(blueprint.person_type)
     own = {name: value for name, value in attributes.items() if name in blueprint.defaults}
+    own = {name: value for name, value in own.items() if value != CONTINUOUS}  # which is not known
     for name, value in {"alive": True, "_life": life, **own}.items():
         object.__setattr__(person, name, value)
     return person

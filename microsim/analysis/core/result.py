@@ -177,12 +177,11 @@ class Result(StrategyResult):
     def occupancy(self, *, by: str | Sequence[str] | None = None) -> pd.DataFrame:
         """The share in each state, by strategy and age, after that age's actions.
 
-        `by` names the attributes that make a state; by default, all but sex and clocks. If people
-        enter at different ages, the index is `time` since entry instead, and those who have reached
-        the last age alive are `no longer followed`.
+        `by` names the attributes that make a state; by default, all but sex, clocks and
+        continuous numbers. If people enter at different ages, the index is `time` since entry.
+        Those who have left, or have reached the last age alive, are `no longer followed`.
         """
-        usual = [name for name in self._attributes if name != "sex"]
-        chosen = usual if by is None else [by] if isinstance(by, str) else list(by)
+        chosen = None if by is None else [by] if isinstance(by, str) else list(by)
         by_strategy = dict(zip(self.names, self._totals.occupancy, strict=True))
         return occupancy_table(by_strategy, self._attributes, chosen, self.setup.settings)
 

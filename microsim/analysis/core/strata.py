@@ -54,7 +54,7 @@ def traits_for(
     if programme is not None and ATTENDANCE not in names:
         raise InputError("A programme only says whose attendance is meant. Group by attendance.")
     properties = [name for name in properties_of(blueprint) if not name.startswith("_")]
-    known = ["age", *blueprint.defaults, *properties]
+    known = ["age", *blueprint.defaults, *blueprint.lesions, *properties]
     types = [key for key in map(type_key, blueprint.programmes) if key in blueprint.memory]
     traits = []
     for name in names:
@@ -90,6 +90,9 @@ class _AtEntry:
     def entry_age(self) -> float:
         return self.age
 
+    def exact(self) -> tuple[float, float]:
+        return self.age, 0.0
+
     def attendance(self, programme: str) -> str:
         return str(self.attributes[type_key(programme)])
 
@@ -104,7 +107,15 @@ def value_at_entry(blueprint: Blueprint, attributes: Mapping[str, Hashable], nam
     """An attribute, or a property of the person class, of someone who entered like this."""
     if name in attributes:
         return attributes[name]
-    value = getattr(person_with(blueprint, attributes, _AtEntry(attributes)), name)
+    try:
+        value = getattr(person_with(blueprint, attributes, _AtEntry(attributes)), name)
+    except AttributeError as error:
+        if error.name not in blueprint.lesions:
+            raise
+        raise InputError(
+            f"'{name}' reads the {error.name}, which are not kept. Group by {error.name} for "
+            "their number at entry, or set an attribute in enter()."
+        ) from None
     if not isinstance(value, Hashable):
         raise InputError(f"'{name}' is {value!r}, which cannot name a group.")
     return value.item() if isinstance(value, np.generic) else value

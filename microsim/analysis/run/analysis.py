@@ -198,6 +198,7 @@ def _survivors(blueprint: Blueprint, totals: Totals) -> Iterator[str]:
         )
     # Older entrants reach the last age sooner, and then are under no label.
     left = max(_alive(part)[-1] + 1 - part.counts[:, -1].sum() for part in totals.occupancy)
+    left = left if model.start_age is None else alive  # or else the others chose to leave
     if model.horizon is None and left > 0.005:
         spans = (model.end_age - age for age in blueprint.entrants)
         is_passed = model.cycle and any(whole_steps(s, model.cycle) is None for s in spans)

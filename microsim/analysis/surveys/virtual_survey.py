@@ -147,7 +147,8 @@ def _results_by_age(
             sensitivity = test._sensitivity_for(ill(person))
         except AttributeError as error:
             raise InputError(
-                f"ill(person) can read the person's age and attributes, but not clocks: {error}."
+                "ill(person) can read the person's age and attributes, but not clocks, lesions or "
+                f"continuous numbers: {error}."
             ) from error
         results = [0, 0, 1 - test.specificity, test.specificity]
         if sensitivity is not None:

@@ -17,7 +17,8 @@ from .life import Life
 ANY_STEP = -1  # the key of an answer that did not read the age
 MOST_ANSWERS = 100_000  # after which no more are kept, so that memory stays flat
 
-Hazards = list[tuple[str, float, Event]]
+# A cycle's events with their hazards, and what runs at its end.
+Hazards = tuple[list[tuple[str, float, Event]], list[Event]]
 
 
 def _kinds(value: object) -> object:
@@ -45,11 +46,11 @@ class Answers:
         # Without slots, or with a cached property, a person carries more than their attributes.
         kind = blueprint.person_type
         is_open = hasattr(kind(), "__dict__") or hasattr(kind, "__getattr__") or blueprint.is_finer
-        self.room = 0 if is_open else MOST_ANSWERS
+        self.room = 0 if is_open or blueprint.lesions else MOST_ANSWERS
 
     def about(self, life: Life) -> Known:
         """What is known of people who are as this one is now."""
-        if self.room <= 0 and not self.known:
+        if life.is_continuous or (self.room <= 0 and not self.known):
             return Known()
         key = (
             life.timeline.entry_age,

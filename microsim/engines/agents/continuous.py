@@ -5,7 +5,8 @@ from math import exp, expm1, inf
 import simpy
 from attrs import define
 
-from ...model.events import AGE, TIME, Event
+from ...model.events import AGE, TIME, EachCycle, Event
+from ...model.units import whole_steps
 from ...model.waits.base import Wait
 from ..timeline import snap
 from .hazards import band_edges, yearly_rate
@@ -24,16 +25,16 @@ class _Hazard:
     def between(self, start: float, end: float) -> float:
         if self.wait is None:
             return self.rate * (end - start)
-        return self.rate * (self._reached(self.wait, end) - self._reached(self.wait, start))
+        return self.rate * self.wait._between(self._reading(start), self._reading(end))
 
-    def spends(self, budget: float, start: float) -> float:
+    def spends(self, budget: float, start: float, until: float) -> float:
         if self.wait is None:
             return start + budget / self.rate
-        level = self._reached(self.wait, start) + budget / self.rate
-        return start if level == inf else max(self.origin + self.wait.time_at(level), start)
+        due = self.wait._spends(budget / self.rate, self._reading(start), self._reading(until))
+        return max(self.origin + due, start)
 
-    def _reached(self, wait: Wait, time: float) -> float:
-        return float(wait.cumulative_hazard(max(time - self.origin, 0.0)))
+    def _reading(self, time: float) -> float:
+        return max(time - self.origin, 0.0)
 
 
 @define
@@ -42,6 +43,7 @@ class _Plan:
     hazard: _Hazard
     since: float
     due: float
+    is_final: bool  # or else it was sought only up to the end of a step
 
 
 class ContinuousHistory:
@@ -51,6 +53,7 @@ class ContinuousHistory:
         self.life = life
         self.plans: dict[str, _Plan] = {}
         self.reward: dict[str, float] = {}
+        self.steps_ended = 0
         life.origins |= {AGE: -life.timeline.entry_age, TIME: 0.0}
 
     def live(self) -> Flow:
@@ -73,6 +76,9 @@ class ContinuousHistory:
                 life.happen(first.event)
             else:
                 self._grow_older(review)
+                if (steps := whole_steps(review, life.model.age_step) or 0) > self.steps_ended:
+                    self.steps_ended = steps
+                    life.end_cycle(self.routines)
         self._accrue({})
         life.end()
 
@@ -110,8 +116,10 @@ class ContinuousHistory:
     def _replan(self) -> None:
         life = self.life
         current, entry_age = {}, life.timeline.entry_age
-        self.steady_until = life.timeline.times.item(life.step + 1)
-        for event in life.events():
+        self.steady_until = step_end = life.timeline.times.item(life.step + 1)
+        events = life.events()
+        self.routines = [event for event in events if type(event) is EachCycle]
+        for event in events:
             for edge in band_edges(event, entry_age + life.now, entry_age + self.steady_until)[:1]:
                 self.steady_until = edge - entry_age
             rate = yearly_rate(life, event)
@@ -119,7 +127,7 @@ class ContinuousHistory:
                 origin = 0.0 if event.clock is None else life.origins[event.clock]
                 current[event.name] = event, _Hazard(rate, event.wait, origin)
         for name, plan in list(self.plans.items()):
-            if name in current and current[name][1] == plan.hazard:
+            if name in current and current[name][1] == plan.hazard and plan.is_final:
                 plan.event = current[name][0]
             else:
                 life.draws.budgets[name] -= self.plans.pop(name).hazard.between(
@@ -127,5 +135,6 @@ class ContinuousHistory:
                 )
         for name, (event, hazard) in current.items():
             if name not in self.plans:
-                due = hazard.spends(max(life.draws.budget(name), 0.0), life.now)
-                self.plans[name] = _Plan(event, hazard, life.now, due)
+                due = hazard.spends(max(life.draws.budget(name), 0.0), life.now, step_end)
+                is_final = due < inf or hazard.wait is None or hazard.wait._looks_ahead
+                self.plans[name] = _Plan(event, hazard, life.now, due, is_final)

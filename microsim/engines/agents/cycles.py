@@ -5,7 +5,7 @@ from math import inf, log1p
 
 import numpy as np
 
-from ...model.events import Event
+from ...model.events import EachCycle, Event
 from .. import validation
 from ..random_streams import CERTAIN
 from ..timeline import Timeline, snap
@@ -37,7 +37,7 @@ class CycleHistory:
         self.side = 0  # the first that has not been valued
         self.reward: dict[str, float] = {}
         self.events: list[Event] = []
-        self.hazards: Hazards = []
+        self.hazards: Hazards = [], []
         # The last step at which each still holds.
         self.rewards_until = self.events_until = self.hazards_until = -1.0
         life.on_change = self._forget
@@ -76,6 +76,9 @@ class CycleHistory:
                     self._forget()
             if event is not None:
                 life.happen(event)
+                self._look_ahead()
+            if self.hazards[1]:
+                life.end_cycle(self.hazards[1])
                 self._look_ahead()
             if life.follow_events:
                 self._close_windows()
@@ -156,7 +159,7 @@ class CycleHistory:
         if self.life.step > self.hazards_until:
             self._find_hazards()
         budgets = draws.budgets
-        for name, hazard, event in self.hazards:
+        for name, hazard, event in self.hazards[0]:
             budget = budgets.get(name) or draws.budget(name)
             if budget < hazard:
                 return event
@@ -180,12 +183,12 @@ class CycleHistory:
         if life.step > self.events_until:
             self.events = life.events()
             self.events_until = self._holds_until()
-        self.hazards, left = [], 1.0
+        self.hazards, left = ([], [e for e in self.events if type(e) is EachCycle]), 1.0
         for event, probability in cycle_probabilities(life, self.events):
             if probability > 0:
                 is_certain = probability >= left * validation.NEARLY_CERTAIN
                 hazard = CERTAIN if is_certain else -log1p(-probability / left)
-                self.hazards.append((event.name, hazard, event))
+                self.hazards[0].append((event.name, hazard, event))
                 left -= probability
         self.hazards_until = min(self._holds_until(), self.events_until)
 

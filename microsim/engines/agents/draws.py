@@ -4,10 +4,17 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import TypeVar
 
+from ...model.lesions import LesionName
 from .. import random_streams as streams
 
 T = TypeVar("T")
 Repeats = dict[int, int]  # how often each key has been drawn under
+
+
+def _key(kind: str, name: str) -> int:
+    if type(name) is LesionName:
+        return streams.name_key(kind, name.base) + streams.lesion_key(name.collection, name.serial)
+    return streams.name_key(kind, name)
 
 
 class Draws:
@@ -22,7 +29,7 @@ class Draws:
         """The cumulative hazard that must still build up before an event fires."""
         left = self.budgets.get(event)
         if left is None:
-            key = streams.name_key("event", event)
+            key = _key("event", event)
             left = self.budgets[event] = streams.budget(self.key + key, self._met[key])
             self._met[key] += 1
         return left
@@ -31,7 +38,7 @@ class Draws:
         self, kind: str, name: str, invitation: int = 0, repeats: Repeats | None = None
     ) -> float:
         """The next draw of this name. Inside an invitation, only its own `repeats` count."""
-        key = streams.name_key(kind, name)
+        key = _key(kind, name)
         met = self._met if repeats is None else repeats
         met[key] += 1
         return streams.uniform(self.key + key + invitation, met[key] - 1)

@@ -166,7 +166,9 @@ def _occupancy(lives: Sequence[Life]) -> Occupancy:
             row[start] -= 1
             row = changes[label]
             row[start] += 1
-        if label is not None:  # the dead stay dead while younger entrants are followed
+        if life.has_left and label is None:
+            row[start] -= 1
+        elif label is not None:  # the dead stay dead while younger entrants are followed
             row[life.timeline.readings + 1] -= 1
     return Occupancy(tuple(changes), np.cumsum(list(changes.values()), axis=1)[:, :-1])
 
@@ -192,13 +194,18 @@ class _WatchedLife(Life):
         return self._unchanged_by(super().rewards)
 
     def _unchanged_by(self, describe: Callable[[], T]) -> T:
-        before = self.attributes() or {}
+        before = self._state()
         description = describe()
-        after = self.attributes() or {}
+        after = self._state()
         for name, value in before.items():
             if after.get(name) != value:
                 raise validation.only_describes(f"sets '{name}'" if after else "ends a life")
         return description
+
+    def _state(self) -> dict[str, object]:
+        if (attributes := self.attributes()) is None:
+            return {}
+        return {**attributes, **{n: repr(getattr(self.person, n)) for n in self.blueprint.lesions}}
 
 
 def _invitations(life: Life, visits: Iterable[Visit]) -> Flow:

@@ -6,7 +6,7 @@ cross-check find a fault in either.
 
 from collections.abc import Sequence
 from itertools import pairwise
-from math import expm1, inf, log1p
+from math import expm1, log1p
 from typing import Any
 
 from ...model.by_age import ByAge
@@ -68,8 +68,7 @@ def _over_cycle(life: Life, event: Event, cycle: float) -> float:
     figure = _mean_figure(life, event, cycle)
     if event.wait is not None:
         start = float(whole_of(getattr(life.person, str(event.clock))))
-        reached = event.wait.cumulative_hazard(start + cycle)
-        added = 1e300 if reached == inf else reached - event.wait.cumulative_hazard(start)
+        added = min(event.wait._between(start, start + cycle), 1e300)
         return float(event.hazard_ratio * added)
     exposure = event.hazard_ratio * (cycle / event._period(cycle))
     if event.probability is None or exposure == 0:

@@ -1,8 +1,8 @@
 """One person's life: what their methods call, and the running of handlers."""
 
 from collections import defaultdict
-from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Hashable, Iterable, Sequence
+from functools import partial
 from math import exp
 from typing import Any, Protocol, TypeVar
 
@@ -11,13 +11,15 @@ from attrs import define
 
 from ...model.errors import ModelError
 from ...model.events import Event
+from ...model.lesions import Lesions
 from ...model.outcomes import COUNT, LIFE_YEARS, OUTCOME, QALYS
-from ...model.person import Handler, Person
+from ...model.person import Drawable, Handler, Person
 from ...model.units import INSTANT, years
 from .. import validation
-from ..lives import Attributes, Label, LogEntry
+from ..lives import CONTINUOUS, Attributes, Label, LogEntry
 from ..timeline import Timeline, snap
-from ..within_step import WithinStep, whole_of
+from ..within_step import WithinStep
+from .clocks import Clocks
 from .draws import Draws, Repeats
 from .priorities import SCHEDULED_ACTION, Flow, PrioritisedEvent
 
@@ -32,7 +34,7 @@ class Services(Protocol):
     def shared(self, name: str, make: Callable[[], T]) -> T: ...
 
 
-class Life:
+class Life(Clocks):
     """Times are years since this person entered, which was at `born` on a shared clock."""
 
     reuses_answers = True  # its own, from cycle to cycle
@@ -48,6 +50,7 @@ class Life:
         services: Services | None = None,
         born: float | None = None,
     ) -> None:
+        super().__init__()
         self.env = env
         self.timeline = timeline
         self.blueprint = timeline.blueprint
@@ -64,18 +67,19 @@ class Life:
         self.totals: dict[str, float] = defaultdict(float)
         self.labels: list[tuple[int, Label]] = []
         self.log: list[LogEntry] | None = [] if tell else None
-        self.origins: dict[str, float] = {}  # when each running clock read 0
         self.memory: dict[str, Hashable] = dict.fromkeys(self.blueprint.memory)
         self.timers: dict[str, tuple[float, Handler]] = {}
         self.follow_events: set[str] = set()  # the timers that are due within a cycle
-        self.lagging: set[str] = set()  # the clocks that an action started and that still tick
         self.requests: list[Request] = []  # those still waiting
         self.events_met = 0
         self.entered_as: Attributes = None
         self.acting = self.at_visit = self.is_unseen = False
-        self.read_age = False
+        self.read_age = self.has_left = False
+        self.is_continuous = False  # once a number may be this person's alone
         self.person: Person = self.blueprint.person_type()
         object.__setattr__(self.person, "_life", self)
+        for name, kind in self.blueprint.lesions.items():
+            object.__setattr__(self.person, name, Lesions(self.person, name, kind))
 
     def moment(self, time: float, priority: int) -> PrioritisedEvent:
         """The SimPy event for a time in this life."""
@@ -99,7 +103,9 @@ class Life:
         """The person's attributes and memory now, or None if dead."""
         if not self.person.alive:
             return None
-        return {name: getattr(self.person, name) for name in self.blueprint.defaults} | self.memory
+        person, blueprint = self.person, self.blueprint
+        counts = {name: len(getattr(person, name)) for name in blueprint.lesions}
+        return {name: getattr(person, name) for name in blueprint.defaults} | counts | self.memory
 
     def end(self) -> None:
         """Stop following this person."""
@@ -107,7 +113,7 @@ class Life:
             self.is_over = True
             self.ended.succeed()
             while self.requests:
-                self.requests[0].close(HORIZON if self.person.alive else DIED)
+                self.requests[0].close(HORIZON if self.person.alive or self.has_left else DIED)
 
     def events(self) -> list[Event]:
         """What may happen next."""
@@ -125,19 +131,6 @@ class Life:
                 validation.check_amount(column, amount)
         return {c: float(x) for c, x in amounts.items()} if self.blueprint.is_finer else amounts
 
-    @contextmanager
-    def at_cycle_end(self) -> Iterator[None]:
-        """Show the person as in the cycle just ended, before the clocks of actions ticked."""
-        readings = {name: getattr(self.person, name) for name in self.lagging}
-        for name, reading in readings.items():
-            self._show(name, self.blueprint.earlier_reading(name, whole_of(reading)))
-        yield
-        for name, reading in readings.items():
-            object.__setattr__(self.person, name, reading)
-
-    def _show(self, clock: str, reading: float) -> None:
-        object.__setattr__(self.person, clock, self.blueprint.shown(clock, reading))
-
     def happen(self, event: Event) -> None:
         """An event fires."""
         del self.draws.budgets[event.name]
@@ -146,13 +139,20 @@ class Life:
             raise validation.too_many_events(event.name)
 
         def handler(person: Person) -> object:
-            self.book(COUNT + event.name, 1.0)
+            self.book(COUNT + getattr(event.name, "base", event.name), 1.0)
             result = None if event.then is None else event.then(person)
             if event.fatal:
+                self.has_left = False
                 person.die()
             return result
 
         self.act(event.name, handler, is_event=True, follows_event=True)
+
+    def end_cycle(self, routines: Iterable[Event]) -> None:
+        """Run what `each_cycle` asked for."""
+        for routine in routines:
+            if routine.then is not None and not self.is_over:
+                self.act(routine.name, routine.then, is_event=True, follows_event=True)
 
     def act(
         self,
@@ -183,7 +183,7 @@ class Life:
                 "generator in microsim.Process(...)."
             )
         if clocks:
-            self._restart_clocks()
+            self._restart_clocks(is_entry=not self.labels)
         self.acting = self.at_visit = False
         for clock in clocks if self.blueprint.is_finer else ():
             if not isinstance(reading := getattr(person, clock), WithinStep | None):
@@ -196,25 +196,19 @@ class Life:
             self.end()
         return result
 
-    def _restart_clocks(self) -> None:
-        for name, before in list(self._followed.items()):
-            clock = self.blueprint.clocks[name]
-            after = getattr(self.person, str(clock.of))
-            if after != before or not self.labels:
-                setattr(self.person, name, clock.on_entering(after))
-
     def _record(self, name: str) -> None:
         timeline, person, step = self.timeline, self.person, self.step
         if timeline.continuous:
             step = timeline.reading_from(self.now)
         names = self.blueprint.label_names
         label = tuple([getattr(person, n) for n in names]) if person.alive else None
+        if label and self.is_continuous:
+            label = tuple([CONTINUOUS if _holds_a_float(value) else value for value in label])
         self.labels.append((step, label))
         if self.log is not None:
             age = timeline.entry_age + self.now
-            self.log.append(
-                LogEntry(age, name, tuple(self._picks), self.attributes(), dict(self._booked))
-            )
+            after = {"left follow-up": True} if self.has_left else self.attributes()
+            self.log.append(LogEntry(age, name, tuple(self._picks), after, dict(self._booked)))
 
     def require_action(self, what: str, name: str) -> None:
         """Refuse chance and effects in methods that only describe."""
@@ -248,12 +242,41 @@ class Life:
     def cycle(self) -> int:
         return self.blueprint.cycles_in(self.time)
 
-    def pick(self, name: str, options: Sequence[T], probabilities: Sequence[float]) -> T:
+    def exact(self) -> tuple[float, float]:
+        if not self.acting:
+            raise validation.no_definite_moment()
+        age, time = self.timeline.entry_age + self.now, self.now
+        if self.timeline.continuous and not self.at_visit:
+            self.is_continuous = True
+            return age, time
+        return float(years(age)), float(years(time))
+
+    def draw(self, name: str, distribution: Drawable) -> Any:
+        self._count_choice(name)
+        self.is_continuous = True
+        uniform = partial(self.draws.uniform, "draw", name, self.invitation, self.repeats)
+        value = distribution._drawn(uniform)
+        if self.log is not None:
+            self._picks.append((name, value))
+        return value
+
+    def leave(self) -> None:
+        self.require_action("ends", "follow-up")
+        if self.person.alive:
+            self.has_left, self.person.alive = True, False
+
+    def delivery(self, programme: str) -> Handler:
+        return self.blueprint.delivery(programme)
+
+    def _count_choice(self, name: str) -> None:
         self.require_action("draws", name)
-        validation.check_choice(name, options, probabilities)
         self._choices += 1
         if self._choices > validation.MOST_CHOICES:
             raise validation.endless_loop(f"the choice '{name}' repeats")
+
+    def pick(self, name: str, options: Sequence[T], probabilities: Sequence[float]) -> T:
+        self._count_choice(name)
+        validation.check_choice(name, options, probabilities)
         option = self.draws.choose(name, options, probabilities, self.invitation, self.repeats)
         if self.log is not None and sum(p > 0 for p in probabilities) > 1:
             self._picks.append((name, option))
@@ -303,29 +326,6 @@ class Life:
         else:
             self.services.request(self, service, then, priority)
 
-    def set_clock(self, name: str, value: float | None) -> float | None:
-        self.require_action("sets", name)
-        reading = self.blueprint.checked_reading(name, value)
-        self._followed.pop(name, None)
-        self.lagging.discard(name)
-        if reading is not None:
-            self.origins[name] = self.now - reading
-            if self.timeline.tracks_windows and not self.follows_event:
-                self.lagging.add(name)
-        return reading
-
-    def advance_clock(self, name: str) -> bool:
-        """Move a clock on to its next reading, and say whether it had one."""
-        reading = self.blueprint.next_reading(name, getattr(self.person, name))
-        if reading is None:
-            self.lagging.discard(name)
-        else:
-            self._show(name, reading)
-        return reading is not None
-
-    def step_of_clock(self, name: str) -> tuple[float, float]:
-        return self.blueprint.step_of_clock(name, getattr(self.person, name))
-
     def note_states(self, keys: Iterable[Hashable]) -> None:
         self.blueprint.listed_states.update(keys)
 
@@ -361,6 +361,10 @@ class Request:
         """End the wait now."""
         self.outcome, self.waited = outcome, self.life.now - self.asked
         self.life.requests.remove(self)
+
+
+def _holds_a_float(value: object) -> bool:
+    return any(map(_holds_a_float, value)) if isinstance(value, tuple) else isinstance(value, float)
 
 
 def _scheduled_actions(life: Life, time: float) -> Flow:

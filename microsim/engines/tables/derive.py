@@ -5,6 +5,7 @@ from functools import partial
 
 from ...model.distributions.points import watching_points
 from ...model.interventions.strategy import Strategy
+from .. import validation
 from ..blueprint import Blueprint
 from ..hidden_randomness import no_other_randomness
 from ..timeline import Timeline
@@ -15,6 +16,8 @@ from .tables import Tables
 
 def derive(blueprint: Blueprint, strategies: Sequence[Strategy]) -> dict[float, Tables]:
     """The tables for each entry age."""
+    for name in blueprint.lesions:
+        raise validation.needs_individuals(f"gives people any number of {name}")
     edges: set[float] = set()  # the ages at which a curve's band begins inside a step
     windows: frozenset[int] = frozenset()
     found: dict[float, Tables] = {}

@@ -14,7 +14,7 @@ from ...model.by_age import ByAge
 from ...model.demography.life_table import LifeTable
 from ...model.demography.sex import Sex
 from ...model.errors import InputError, ModelError
-from ...model.events import AGE, TIME, Event
+from ...model.events import AGE, TIME, EachCycle, Event
 from ...model.person import Person
 from ...model.waits.base import Wait
 from .. import validation
@@ -94,6 +94,8 @@ class RiskReader:
     def _sight(self, step: int) -> Any:
         def sight(person: Person) -> list[_SeenEvent]:
             events = self.timeline.blueprint.events(person)
+            if EachCycle in map(type, events):
+                raise validation.needs_individuals("acts in each cycle")
             register = self.call_cache.tracer.register
             return [
                 _SeenEvent(

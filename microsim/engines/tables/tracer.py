@@ -8,7 +8,7 @@ import numpy as np
 from attrs import define, frozen
 
 from ...model.errors import ModelError, TooLargeError
-from ...model.person import Handler, Person
+from ...model.person import Drawable, Handler, Person
 from ...model.units import INSTANT
 from .. import validation
 from ..timeline import Timeline
@@ -195,10 +195,10 @@ class Tracer:
         )
         return Leaf(picks, probability, change if self.alive else DEATH, self._booked)
 
-    def require_action(self, what: str) -> None:
+    def require_action(self, what: str, name: str = "") -> None:
         """Refuse chance and effects while the model is only describing."""
         if not self._acting:
-            raise validation.only_describes(what)
+            raise validation.only_describes(f"{what} '{name}'" if name else what)
 
     def read(self, index: int) -> Any:
         """An attribute's value, noting that the answer depends on it."""
@@ -226,7 +226,7 @@ class Tracer:
     def write(self, index: int, value: Any) -> None:
         """Set an attribute."""
         name = self.names[index]
-        self.require_action(f"sets '{name}'")
+        self.require_action("sets", name)
         if index in self._cached_now:
             raise stale_cache(self._cached_now[index], f"'{name}'")
         default, value = self.blueprint.defaults.get(name), exact_of(value)
@@ -271,8 +271,28 @@ class Tracer:
     def cycle(self) -> int:
         return self.blueprint.cycles_in(self.time)
 
+    def exact(self) -> tuple[float, float]:
+        if not self._acting:
+            raise validation.no_definite_moment()
+        if self.timeline.continuous and self.occasion is not Occasion.VISIT:
+            raise validation.needs_individuals("reads the exact time of an event or an action")
+        self.ever_read_time, _ = True, self._now()
+        timeline = self.timeline
+        return float(timeline.exact_ages[self._step]), float(timeline.exact_times[self._step])
+
+    def draw(self, name: str, distribution: Drawable) -> Any:
+        self.require_action("draws", name)
+        raise validation.needs_individuals(f"draws the number '{name}'")
+
+    def leave(self) -> None:
+        self.require_action("ends follow-up")
+        raise validation.needs_individuals("lets people leave")
+
+    def delivery(self, programme: str) -> Handler:
+        return self.blueprint.delivery(programme)
+
     def pick(self, name: str, options: Sequence[T], probabilities: Sequence[Any]) -> T:
-        self.require_action(f"draws '{name}'")
+        self.require_action("draws", name)
         self._picks += 1
         if self._depth >= MOST_DEPTH or self._picks > validation.MOST_CHOICES:
             raise validation.endless_loop(f"the choice '{name}' repeats")
@@ -297,19 +317,19 @@ class Tracer:
         return choice.options[len(choice.children)]
 
     def book(self, column: str, amount: float) -> None:
-        self.require_action(f"books '{column}'")
+        self.require_action("books", column)
         validation.check_amount(column, amount)
         self._booked[column] = self._booked.get(column, 0.0) + exact_of(amount)
 
     def schedule(self, name: str, after: float, then: Handler) -> None:
-        self.require_action(f"schedules '{name}'")
+        self.require_action("schedules", name)
         delay = self.timeline.checked_delay(name, after)
         self._timers[name] = Timer(name, delay, self.register(then)) if delay > INSTANT else None
         if delay <= INSTANT and self.alive:
             then(self.person)
 
     def cancel(self, name: str) -> None:
-        self.require_action(f"cancels '{name}'")
+        self.require_action("cancels", name)
         self._timers[name] = None
 
     def is_scheduled(self, name: str) -> bool:
@@ -318,7 +338,7 @@ class Tracer:
         return any(timer.name == name for timer in self.read(TIMERS))
 
     def request(self, service: str, then: Handler, priority: int) -> None:
-        self.require_action(f"requests '{service}'")
+        self.require_action("requests", service)
         then(self.person)
 
     def set_clock(self, name: str, value: float | None) -> float | None:

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import lru_cache
 from statistics import NormalDist
 from typing import Any, ClassVar, NoReturn, Self
@@ -12,6 +13,8 @@ from attrs import frozen
 from ..errors import ModelError
 from .points import Points
 from .quadrature import Array, Rule
+
+STANDARD = NormalDist()
 
 
 class Distribution(ABC):
@@ -50,6 +53,9 @@ class Distribution(ABC):
         if not isinstance(n, int) or not 1 <= n <= 100:
             raise ModelError(f"The number of points must be a whole number, 1 to 100, not {n!r}.")
         return Points(_points(self, n), self).in_use()
+
+    def _drawn(self, uniform: Callable[[], float]) -> Any:
+        return float(self.quantile(np.asarray(uniform())))
 
     def _rule(self, n: int) -> Rule:
         raise ModelError(f"{self} has no points. Use the distribution of a single number.")
@@ -202,4 +208,4 @@ def z_score(level: float) -> float:
     """How many standard deviations either side of the mean hold `level` of a normal."""
     if not 0 < level < 1:
         raise ModelError(f"An interval's level is a fraction such as 0.95, not {level}.")
-    return NormalDist().inv_cdf((1 + level) / 2)
+    return STANDARD.inv_cdf((1 + level) / 2)

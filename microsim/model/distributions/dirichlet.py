@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from attrs import frozen
@@ -57,6 +57,9 @@ class Dirichlet(Distribution):
             raise ModelError(f"{self} must have the same options as the value, {value!r}.")
         counts = dict(zip(self.options, self.counts, strict=True))
         return self.from_counts({option: counts[option] for option in options})
+
+    def _drawn(self, uniform: object) -> NoReturn:
+        raise ModelError("A Dirichlet is for a parameter. For a person's option, use choose().")
 
     @property
     def mean(self) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 from attrs import frozen
 
 from ..errors import ModelError
-from .base import Family, require_positive, z_score
+from .base import STANDARD, Family, require_positive, z_score
 from .quadrature import Array, Rule, beta_rule, gamma_rule, normal_rule
 
 
@@ -192,6 +192,9 @@ class LogNormal(Family):
     def quantile(self, u: Array) -> Array:
         return np.exp(Normal(mean=self.meanlog, sd=self.sdlog).quantile(u))
 
+    def _drawn(self, uniform: Callable[[], float]) -> float:
+        return math.exp(self.meanlog + self.sdlog * STANDARD.inv_cdf(uniform()))
+
     def _rule(self, n: int) -> Rule:
         nodes, weights = normal_rule(n)
         return np.exp(self.meanlog + self.sdlog * nodes), weights
@@ -227,6 +230,9 @@ class Normal(Family):
         from scipy.special import ndtri
 
         return np.asarray(self.mean + self.sd * ndtri(u))
+
+    def _drawn(self, uniform: Callable[[], float]) -> float:
+        return float(self.mean + self.sd * STANDARD.inv_cdf(uniform()))
 
     def _rule(self, n: int) -> Rule:
         nodes, weights = normal_rule(n)

@@ -11,10 +11,12 @@ from .families import (
     WeibullPH,
     waning,
 )
+from .hazard import Hazard
 
 __all__ = [
     "Exponential",
     "Gompertz",
+    "Hazard",
     "LogLogistic",
     "LogNormal",
     "Piecewise",

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -73,6 +74,24 @@ class Wait(ABC):
     def constant_from(self) -> float:
         """The time from which the hazard no longer changes; infinite if it always does."""
         return math.inf
+
+    @property
+    def _looks_ahead(self) -> bool:
+        """Whether `_spends` gives the very time, however far past `until` that is."""
+        return True
+
+    def _drawn(self, uniform: Callable[[], float]) -> float:
+        return self.time_at(-math.log1p(-uniform()))
+
+    def _between(self, start: float, end: float) -> float:
+        """The hazard that builds up between two times."""
+        reached = self.cumulative_hazard(end)
+        return math.inf if reached == math.inf else float(reached - self.cumulative_hazard(start))
+
+    def _spends(self, hazard: float, start: float, until: float) -> float:
+        """When so much has built up since `start`. Any time past `until` may stand for a later."""
+        level = float(self.cumulative_hazard(start)) + hazard
+        return start if level == math.inf else self.time_at(level)
 
     @abstractmethod
     def _cumulative(self, t: float) -> float: ...

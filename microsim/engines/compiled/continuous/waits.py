@@ -52,7 +52,9 @@ def pieces_of(risk: Risk, timeline: Timeline) -> Iterator[tuple[float, float, in
         elif type(wait) in FAMILIES:
             yield end, ratio, FAMILIES.index(type(wait)), list(attrs.astuple(wait))
         else:
-            raise TooLargeError(f"The compiled engine lacks the wait {type(wait).__name__}.")
+            raise TooLargeError(
+                f"The compiled engine lacks the wait {type(wait).__name__}. Use cohort or agents."
+            )
 
 
 @inlined
