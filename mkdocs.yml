@@ -35,6 +35,7 @@ nav:
       - course/6-averages.md
       - course/7-uncertainty.md
       - course/8-validation.md
+      - course/9-bands.md
   - Models:
       - modelling.md
       - continuous-state.md
