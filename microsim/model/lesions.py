@@ -8,7 +8,7 @@ from attrs import define, field
 
 from .errors import ModelError
 from .events import TIME, Event
-from .person import Drawable, Person, with_arguments
+from .person import Drawable, Person, _Becomes, with_arguments
 from .waits.shifted import Shifted
 
 T = TypeVar("T")
@@ -60,6 +60,7 @@ class Lesion:
         """Call `then(person, lesion, *passing)` after so many years, unless it is removed first."""
         if self not in self._owner:
             raise ModelError(f"'{self._own(name)}' is scheduled for a lesion that was removed.")
+        _refuse_becomes(name, then)
         self._owner._scheduled.setdefault(self.serial, {})[self._own(name)] = None
         passed = (self, *passing) if isinstance(passing, tuple) else passing
         Person.schedule(
@@ -84,11 +85,20 @@ class Lesion:
         """
         if options.get("wait") is not None and options.get("clock") is None:
             options |= {"wait": Shifted(wait=options["wait"], by=self._onset_time), "clock": TIME}
+        _refuse_becomes(name, then)
         handler = with_arguments(then, (self,)) if callable(then) else then
         return Event(self._own(name), then=handler, **options)
 
     def _own(self, name: str) -> LesionName:
         return LesionName(name, self._owner._name, self.serial)
+
+
+def _refuse_becomes(name: str, handler: object) -> None:
+    if isinstance(handler, _Becomes):
+        raise ModelError(
+            f"'{name}' is a lesion's, so becomes() could mean it or the person. Give then= a "
+            "function of (person, lesion)."
+        )
 
 
 L = TypeVar("L", bound=Lesion)
@@ -97,11 +107,12 @@ L = TypeVar("L", bound=Lesion)
 class Lesions(Generic[L]):
     """A person's lesions of one kind, oldest first. A loop over them may add and remove some."""
 
+    _arisen = 0
+
     def __init__(self, person: Person, name: str, kind: type[L]) -> None:
         self._person, self._name, self._kind = person, name, kind
         self._present: dict[int, L] = {}
         self._scheduled: dict[int, dict[str, None]] = {}  # the names of their actions
-        self._arisen = 0
 
     def add(self, **attributes: Any) -> L:
         """A new lesion, which has these attributes and otherwise its defaults."""

@@ -132,7 +132,7 @@ class Person:
 
     def draw(self, name: str, distribution: Drawable) -> Any:
         """A number from a distribution or a wait, keyed by its name as `chance` is."""
-        if not hasattr(distribution, "_drawn"):
+        if not hasattr(distribution, "_drawn") or isinstance(distribution, type):
             raise ModelError(
                 f"The draw '{name}' needs one of microsim's distributions or waits, such as "
                 f"Normal(mean=0, sd=1), not {distribution!r}."
@@ -168,6 +168,8 @@ class Person:
         """
         if not isinstance(passing, tuple):
             raise ModelError(f"'{name}' needs a tuple to pass on. Write passing=({passing!r},).")
+        if hasattr(after, "_drawn"):
+            raise ModelError(f"'{name}' needs a number of years. Write after=person.draw(...).")
         if after == math.inf:
             self._life.cancel(name)
         else:
@@ -176,10 +178,9 @@ class Person:
     def invite(self, programme: str, *, after: float) -> None:
         """Offer a programme after so many years, with its eligibility, attendance, cost and counts.
 
-        It is a scheduled action called `<programme> invitation`.
+        It is a scheduled action with the programme's name.
         """
-        deliver = self._life.delivery(programme)
-        Person.schedule(self, f"{programme} invitation", after=after, then=deliver)
+        Person.schedule(self, programme, after=after, then=self._life.delivery(programme))
 
     def cancel(self, name: str) -> None:
         """Call off the pending action of this name, if there is one."""

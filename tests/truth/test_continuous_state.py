@@ -89,6 +89,7 @@ def test_an_exponential_frailty_gives_a_lomax_survival(cycle):
 def test_a_continuous_number_names_no_states_and_has_no_cohort():
     result = simulated(frail(None), people=300)
     assert list(result.occupancy()) == ["not flag", "dead"]
+    assert [axes.get_title("left") for axes in ms.plot(result, "occupancy").axes][-1] == "dead"
     with pytest.raises(ms.InputError, match="'state' is a continuous number"):
         result.occupancy(by="state")
     with pytest.raises(ms.InputError, match=r"draws the number 'frailty'.*agents"):
@@ -190,6 +191,53 @@ def test_a_hazard_of_ones_own_is_integrated_and_not_read_far_past_the_horizon(en
     falling = waits.Hazard(lambda t: 0.2 - 0.0125 * t)  # negative after 16 years
     model = Toy(cycle=cycle, risks=lambda person: [ms.death(wait=falling, clock="time")])
     assert_close(run_on(engine, model), "count: death", 1 - math.exp(-1.375), digits=6)
+
+
+@on_every_engine
+def test_a_hazard_that_reads_the_person_is_refused_and_one_that_keeps_a_value_follows_it(engine):
+    def risks(person):
+        risk = 0.2 * person.flag
+        return [ms.death(wait=waits.Hazard(lambda t: risk), clock="time")]
+
+    def careless(person):
+        return [ms.death(wait=waits.Hazard(lambda t: 0.2 * person.flag), clock="time")]
+
+    model = Toy(on_entry=lambda p: p.schedule("rises", after=7, then=ms.becomes(flag=True)))
+    model = model.with_values(cycle=None if engine == "agents" else 1.0)
+    result = run_on(engine, model.with_values(risks=risks), people=600)
+    assert_close(result, "count: death", 1 - math.exp(-0.6))
+    with pytest.raises(ms.ModelError, match="reads a person or a lesion"):
+        run_on(engine, model.with_values(risks=careless))
+
+
+def test_hazards_made_in_a_loop_keep_their_own_values():
+    made = [waits.Hazard(lambda t: rate) for rate in (0.0, 2.0)]  # noqa: B023
+    assert [each.cumulative_hazard(1) for each in made] == pytest.approx([0, 2])
+
+
+def test_a_routine_in_continuous_time_sees_each_anniversary_up_to_the_horizon():
+    routine = ms.each_cycle(lambda person: person.pay(person.time))
+    result = simulated(Toy(cycle=None, horizon=3, risks=lambda person: [routine]), people=2)
+    assert_close(result, "cost", 1 + 2 + 3)
+
+
+def test_a_forgotten_yield_before_a_routine_or_a_lesions_event_is_refused():
+    @frozen
+    class NoRoutine(Polyps):
+        def events(self, person):
+            ms.each_cycle(self.arise)
+            yield from ()
+
+    @frozen
+    class NoEvent(Polyps):
+        def events(self, person):
+            for polyp in person.polyps:
+                polyp.event("grows", rate=1)
+            yield from ()
+
+    for model in (NoRoutine(), NoEvent()):
+        with pytest.raises(ms.ModelError, match="Put yield before it"):
+            simulated(model)
 
 
 def test_a_short_spell_of_hazard_is_found_at_its_breaks():
@@ -297,6 +345,8 @@ def test_lesions_cannot_be_changed_by_a_method_that_only_describes(change, cause
     [
         (lambda: at_entry(lambda person: person.draw("x", stats.norm())), "microsim's distri"),
         (lambda: at_entry(lambda person: person.invite("scan", after=1)), "no programme 'scan'"),
+        (lambda: at_entry(lambda person: person.draw("x", ms.Normal)), "microsim's distri"),
+        (lambda: at_entry(ms.Person.leave), "decision_tree"),
         (lambda: ms.Empirical([1, math.nan]), "finite"),
         (lambda: ms.MultivariateNormal(mean=[0, 0], covariance=[[1, 2], [2, 1]]), "definite"),
         (lambda: waits.Hazard(lambda t: 1 - t).survival(2), "0 or more"),

@@ -1,6 +1,6 @@
 """State occupancy as a table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,13 +20,12 @@ def occupancy_table(
     settings: Mapping[str, Any],
 ) -> pd.DataFrame:
     """Shares by strategy and age, with a column for each combination of the attributes `by`."""
-    labels = [label for part in by_strategy.values() for label in part.labels if label]
-    continuous = {name for k, name in enumerate(attributes) if CONTINUOUS in (x[k] for x in labels)}
-    by = [name for name in attributes if name not in ("sex", *continuous)] if by is None else by
+    discrete = discrete_attributes(by_strategy.values(), attributes)
+    by = [name for name in discrete if name != "sex"] if by is None else by
     for name in by:
         if name not in attributes:
             raise unknown("attribute", name, attributes)
-        if name in continuous:
+        if name not in discrete:
             raise InputError(
                 f"'{name}' is a continuous number, so it names no states. Keep its band in an "
                 "attribute of its own, or read it from event_log()."
@@ -48,6 +47,12 @@ def occupancy_table(
     if gone.max() > (1e-9 if settings["start_age"] is None else 1e-7):
         table[UNFOLLOWED] = gone.where(gone > 1e-12, 0.0)
     return table[sorted(table.columns, key=lambda name: name == "dead")]
+
+
+def discrete_attributes(parts: Iterable[Occupancy], attributes: Sequence[str]) -> list[str]:
+    """Those that never hold a continuous number, and so can name states."""
+    labels = [label for part in parts for label in part.labels if label]
+    return [name for k, name in enumerate(attributes) if CONTINUOUS not in (x[k] for x in labels)]
 
 
 def _ages(settings: Mapping[str, Any], size: int) -> Any:

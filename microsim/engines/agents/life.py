@@ -152,7 +152,8 @@ class Life(Clocks):
         """Run what `each_cycle` asked for."""
         for routine in routines:
             if routine.then is not None and not self.is_over:
-                self.act(routine.name, routine.then, is_event=True, follows_event=True)
+                name, handler = routine.name, routine.then
+                self.act(name, handler, is_event=True, follows_event=True, at_visit=True)
 
     def act(
         self,
@@ -262,6 +263,10 @@ class Life(Clocks):
 
     def leave(self) -> None:
         self.require_action("ends", "follow-up")
+        if not self.labels:
+            raise ModelError(
+                "Nobody can leave in enter(). Do it in decision_tree(), which is next."
+            )
         if self.person.alive:
             self.has_left, self.person.alive = True, False
 

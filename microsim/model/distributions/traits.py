@@ -56,11 +56,11 @@ def _weighted(values: Mapping[float, float] | Iterable[float]) -> tuple[tuple[fl
         raise ModelError("Empirical takes numbers. For other options, use choose().") from None
 
 
-@frozen(slots=False)
+@frozen(slots=False, repr=False)
 class Empirical(Distribution):
     """Observed numbers: a list of them, or `{value: weight}`, whose weights need not sum to 1."""
 
-    _pairs: tuple[tuple[float, float], ...] = field(converter=_weighted, alias="values", repr=False)
+    _pairs: tuple[tuple[float, float], ...] = field(converter=_weighted, alias="values")
 
     def __attrs_post_init__(self) -> None:
         if not all(math.isfinite(x) and 0 <= weight < math.inf for x, weight in self._pairs):
@@ -93,7 +93,7 @@ class Empirical(Distribution):
         values, weights = np.array(self._pairs).T
         return values, weights / weights.sum()
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         return f"Empirical({len(self._pairs):,} values, mean {self.mean:.4g})"
 
 

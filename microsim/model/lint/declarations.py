@@ -116,7 +116,10 @@ def _refuse_idle_lines(name: str, method: FunctionType) -> None:
             raise ModelError(f"{where} compares and does nothing. To assign, write = for ==.")
         if isinstance(node.value, ast.Call) and method.__name__ in GENERATORS:
             called = ast.unparse(node.value.func).rpartition(".")[2]
-            if called in YIELDED:
+            options = {keyword.arg for keyword in node.value.keywords}
+            is_of_lesion = called == "event" and bool(options & {"probability", "rate", "wait"})
+            is_routine = called == "each_cycle" and not ast.unparse(node).startswith("self.")
+            if called in YIELDED or is_of_lesion or is_routine:
                 word = "yield from" if called in GENERATORS else "yield"
                 raise ModelError(f"{where} drops what {called}() gives. Put {word} before it.")
 

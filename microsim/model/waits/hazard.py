@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import pairwise
+from types import CellType, FunctionType, MethodType
+from typing import Any, cast
 
 import numpy as np
 from attrs import field, frozen
@@ -13,20 +16,50 @@ from .base import Number, Wait
 LONGEST = 1_000.0  # years, after which an event that has not come never does
 
 
+def _as_it_is_now(function: Callable[[float], float]) -> Callable[[float], float]:
+    if not callable(function):
+        raise ModelError(f"Hazard needs a function of the time, not {function!r}.")
+    return cast(Callable[[float], float], _kept(function, ()))
+
+
+def _kept(value: Any, within: tuple[int, ...]) -> Any:
+    """A copy of a function with variables of its own, so that a loop's next turn changes none."""
+    if any(hasattr(type(value), name) for name in ("_life", "_onset_time", "_arisen")):
+        raise ModelError(
+            "A Hazard's function reads a person or a lesion, who may have changed by the time that "
+            "it is called. Take the value first, as in risk = person.risk, and use that in the "
+            "function. For age or time, use the function's argument."
+        )
+    if id(value) in within:
+        return value
+    keep = partial(_kept, within=(*within, id(value)))
+    if type(value) in (tuple, list):
+        return type(value)(map(keep, value))
+    if type(value) is dict:
+        return {key: keep(part) for key, part in value.items()}
+    if isinstance(value, partial):
+        return partial(keep(value.func), *keep(value.args), **keep(value.keywords))
+    if isinstance(value, MethodType):
+        keep(value.__self__)
+    if not isinstance(value, FunctionType):
+        return value
+    cells = tuple(CellType(keep(cell.cell_contents)) for cell in value.__closure__ or ())
+    copy = FunctionType(value.__code__, value.__globals__, None, keep(value.__defaults__), cells)
+    copy.__kwdefaults__ = keep(value.__kwdefaults__)
+    return copy
+
+
 @frozen
 class Hazard(Wait):
     """Any hazard: `Hazard(lambda t: 0.01 + 0.002 * t)` gives the rate a year at `t` years.
 
     It is integrated numerically, a year at a time. List in `breaks` any other times at which it
-    jumps, or a short spell between them can be missed.
+    jumps, or a short spell between them can be missed. The function is called later, so it cannot
+    read a person or a lesion. It keeps the local variables that it uses, as they are now.
     """
 
-    function: Callable[[float], float]
+    function: Callable[[float], float] = field(converter=_as_it_is_now)
     breaks: tuple[float, ...] = field(default=(), converter=tuple, kw_only=True)
-
-    def __attrs_post_init__(self) -> None:
-        if not callable(self.function):
-            raise ModelError(f"Hazard needs a function of the time, not {self.function!r}.")
 
     @property
     def _looks_ahead(self) -> bool:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...analysis.core.base import cohort_in_words
-from ...analysis.core.occupancy import UNFOLLOWED
+from ...analysis.core.occupancy import UNFOLLOWED, discrete_attributes
 from ...analysis.core.result import Result
 from ...model.errors import unknown
 from .registry import register_plot
@@ -73,7 +73,8 @@ def main_attribute(result: Result) -> Sequence[str]:
             float((mix.max() - mix.min()).max()),
         )
 
-    names = [name for name in result._attributes if name != "sex"]
+    discrete = discrete_attributes(result._totals.occupancy, result._attributes)
+    names = [name for name in discrete if name != "sex"]
     return [max(names, key=interest)] if names else []
 
 
