@@ -62,6 +62,7 @@ nav:
       - diseases/thrombectomy.md
       - diseases/coronary.md
       - diseases/pertussis.md
+      - diseases/aneurysm.md
   - Reference:
       - command-line.md
       - reference.md
