@@ -7,50 +7,48 @@ from typing import Any
 import attrs
 import numpy as np
 import pandas as pd
-from attrs import frozen
+from attrs import field, frozen
 
-from ...engines.arrays import Floats
+from ...engines.prepared import Prepared
+from ...engines.registry import Engine, spec_of, with_fallback
 from ...model.errors import InputError, unknown
 from ...model.model import AnyModel
-from ..core.arguments import Strategies, blueprint_of
-from ..core.base import ModelResult
-from ..core.increments import as_records, difference
+from ..core.arguments import Strategies, blueprint_of, checked_size
+from ..core.increments import ROUNDING, as_records, checked_wtp
 from ..core.provenance import plain
-from ..core.strata import label_of
-from .analysis import FIXED_COSTS, heterogeneity
+from ..core.standard_errors import NOISE
+from ..core.strata import Grouping, label_of, traits_for
+from ..run.analysis import exact_result
+from .analysis import FIXED_COSTS, PILOT, USUAL_ENGINE, _gathered, _pilot
+from .either_engine import PEOPLE_UNUSED, EngineResult, simulated_result
+from .equity_noise import EquityNoise, Sample, Support
+from .inequality import measures
 from .result import Group, Heterogeneity
+from .totals import entrants_of, exact_by_group
 
 AVERSIONS = (0.0, 1.0, 2.0, 5.0, 10.0, 15.0, 20.0, 30.0)
-
-
-def equally_distributed(health: Floats, shares: Floats, aversion: float) -> float:
-    """Atkinson's equally distributed equivalent: a power mean of order 1 - aversion."""
-    least = health.min()
-    logs, order = np.log(health / least), 1 - aversion  # against the least, so nothing overflows
-    if order == 0:
-        return float(least * np.exp(shares @ logs))
-    return float(least * np.exp(np.log1p(shares @ np.expm1(order * logs)) / order))
+TOTAL = {1: "raises", 0: "does not change", -1: "lowers"}
+SPREAD = {1: "widens", 0: "does not change", -1: "narrows"}
+USUAL_BASELINE = (
+    "Baseline health is the model's discounted QALYs from entry. For inequality over whole "
+    "lives, give each group's quality-adjusted life expectancy as the baseline."
+)
 
 
 @frozen(eq=False, kw_only=True, repr=False)
-class Equity(ModelResult):
+class Equity(EngineResult):
     """What `equity` gives. Health is in QALYs a person.
 
     `groups` has one row a group and strategy: the `gain`, the `opportunity_cost` that falls on the
-    group, their difference `net_health_benefit`, and the `health` that results.
+    group, their difference `net_health_benefit`, and the `health` that results. A simulation adds
+    a standard error to each figure, as `gain_se` and so on, blank where it cannot be trusted.
     """
 
     by: tuple[str, ...]
     wtp: float
     aversion: float
     groups: pd.DataFrame
-
-    def _by_strategy(self) -> dict[str, tuple[Floats, Floats]]:
-        peopled = self.groups[self.groups["share"] > 0]
-        return {
-            str(name): (rows["health"].to_numpy(), rows["share"].to_numpy())
-            for name, rows in peopled.groupby(level="strategy", sort=False)
-        }
+    _noise: EquityNoise | None = field(default=None, repr=False)
 
     def summary(self) -> pd.DataFrame:
         """One row a strategy: mean health, the gap, the Atkinson index, and the equivalent `ede`.
@@ -58,55 +56,57 @@ class Equity(ModelResult):
         `delta_ede` is the net health benefit once inequality is weighed, and `equity_impact` is
         what that adds to the plain `net_health_benefit`.
         """
-        table = pd.DataFrame.from_dict(
-            {
-                name: (
-                    shares @ health,
-                    float(difference(health.max(), health.min())),
-                    equally_distributed(health, shares, self.aversion),
-                )
-                for name, (health, shares) in self._by_strategy().items()
-            },
-            orient="index",
-            columns=["health", "gap", "ede"],
-        ).rename_axis("strategy")
-        health, gap, ede = table.to_numpy().T
-        lost = difference(health, ede)
-        return table.assign(
-            atkinson=lost / health,
-            net_health_benefit=difference(health, health[0]),
-            delta_gap=difference(gap + health[0], gap[0] + health[0]),
-            delta_atkinson=difference(ede[0] / health[0], ede / health),
-            delta_ede=difference(ede, ede[0]),
-            equity_impact=difference(ede + health[0], health + ede[0]),
+        peopled, names = self.groups[self.groups["share"] > 0], self._run.names
+        health, shares = (
+            peopled[column].to_numpy().reshape(-1, len(names)).T.copy()
+            for column in ("health", "share")
         )
+        figures = measures(health, shares[0], self.aversion)
+        if self._noise is not None:
+            figures |= self._noise.errors(self.aversion)
+        return pd.DataFrame(figures, index=pd.Index(names, name="strategy"))
 
     def by_aversion(self, aversions: Sequence[float] = AVERSIONS) -> pd.DataFrame:
         """Each strategy's `delta_ede` at these aversions to inequality."""
-        rows = [attrs.evolve(self, aversion=_checked(a)).summary()["delta_ede"] for a in aversions]
+        return self._by_aversion("delta_ede", aversions)
+
+    def errors_by_aversion(self, aversions: Sequence[float] = AVERSIONS) -> pd.DataFrame:
+        """The standard errors of `by_aversion`, for a simulation."""
+        if self._noise is None:
+            raise InputError("The cohort is exact, so it has no standard errors.")
+        return self._by_aversion("delta_ede_se", aversions)
+
+    def _by_aversion(self, column: str, aversions: Sequence[float]) -> pd.DataFrame:
+        rows = [attrs.evolve(self, aversion=_checked(a)).summary()[column] for a in aversions]
         return pd.DataFrame(rows, index=pd.Index(aversions, name="aversion"))
 
     def decision(self) -> str:
         """What each strategy does to health and to its inequality, in words."""
         table = self.summary()
-        total = {1: "raises", 0: "does not change", -1: "lowers"}
-        spread = {1: "widens", 0: "does not change", -1: "narrows"}
         lines = [
-            f"{name} {total[np.sign(row['net_health_benefit'])]} total health, and "
-            f"{spread[np.sign(row['delta_atkinson'])]} inequality."
+            f"{name} {_effect(row, 'net_health_benefit', TOTAL, 'total health')}, and "
+            f"{_effect(row, 'delta_atkinson', SPREAD, 'inequality')}."
             for name, row in table.iloc[1:].iterrows()
         ]
-        return "\n".join(
-            [
-                *lines,
-                f"The best strategy is {table['net_health_benefit'].idxmax()} for total health, "
-                f"and {table['delta_ede'].idxmax()} at an aversion of {self.aversion:g}.",
-            ]
-        )
+        columns, at = ("net_health_benefit", "delta_ede"), f"at an aversion of {self.aversion:g}"
+        total, weighed = (table[column].idxmax() for column in columns)
+        best = [f"The best strategy is {total} for total health, and {weighed} {at}."]
+        if self._noise is not None:
+            leaders = [self._noise.leader(column, self.aversion) for column in columns]
+            if any(close is not None for _, close in leaders):
+                best = [*map(self._lead, ("For total health", at.capitalize()), leaders)]
+        return "\n".join([*lines, *best])
+
+    def _lead(self, start: str, leader: tuple[int, int | None]) -> str:
+        (best, close), names = leader, self._run.names
+        if close is None:
+            return f"{start}, the best strategy is {names[best]}."
+        return f"{start}, {names[best]} leads {names[close]}, but within the noise."
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The figures by group, and the equivalent gain by aversion."""
-        return {"groups": self.groups, "by aversion": self.by_aversion()}
+        errors = {} if self._noise is None else {"errors by aversion": self.errors_by_aversion()}
+        return {"groups": self.groups, "by aversion": self.by_aversion(), **errors}
 
     def to_json(self) -> dict[str, Any]:
         """What `microsim equity --json` prints."""
@@ -114,12 +114,14 @@ class Equity(ModelResult):
             {
                 "value": label,
                 "share": plain(rows["share"].iloc[0]),
-                "strategies": as_records(rows.droplevel(0).drop(columns="share").dropna()),
+                "strategies": as_records(
+                    rows[rows["share"] > 0].droplevel(0).drop(columns="share")
+                ),
             }
             for label, rows in self.groups.groupby(level=0, sort=False)
         ]
         own = {
-            "engine": "cohort",
+            **self._how_run(),
             "by": self.by[0] if len(self.by) == 1 else list(self.by),
             "wtp": self.wtp,
             "aversion": self.aversion,
@@ -132,6 +134,15 @@ class Equity(ModelResult):
         return [self.decision()]
 
 
+def _effect(row: Any, column: str, verbs: Mapping[int, str], what: str) -> str:
+    error = row.get(f"{column}_se", 0.0)
+    if math.isnan(error):
+        return f"has an effect on {what} that these people are too few to tell from noise"
+    if abs(row[column]) < NOISE * error and error > ROUNDING:
+        return f"has an effect on {what} that is within the noise"
+    return f"{verbs[np.sign(row[column])]} {what}"
+
+
 def equity(
     model: AnyModel,
     strategies: Strategies = None,
@@ -142,40 +153,75 @@ def equity(
     aversion: float = 10.0,
     opportunity_cost: Mapping[str, float] | None = None,
     baseline: Mapping[str, float] | None = None,
+    engine: Engine = USUAL_ENGINE,
+    people: int | None = None,
+    seed: int = 1,
+    threads: int | None = None,
     wtp: float | None = None,
 ) -> Equity:
-    """Net health benefit by group, and what each strategy does to inequality; exactly.
+    """Net health benefit by group, and what each strategy does to inequality.
 
     A strategy's cost displaces cost ÷ `wtp` QALYs elsewhere. That loss falls equally on everyone,
     or on each group by its share in `opportunity_cost`. Health under the first strategy is the
     model's QALYs, or each group's figure in `baseline`. Both name groups as the tables show them.
-    `aversion` is Atkinson's aversion to inequality; `by` is as in `heterogeneity`.
+    `aversion` is Atkinson's aversion to inequality; `by` and `engine` are as in `heterogeneity`.
     """
+    spec_of(engine)
     aversion = _checked(aversion)
-    wtp = blueprint_of(model).model.wtp if wtp is None else wtp
+    blueprint = blueprint_of(model)
+    wtp = model.wtp if wtp is None else wtp
     if not wtp:
         raise InputError(
             "Equity needs a willingness to pay (wtp) above 0, to turn costs into health."
         )
-    found = heterogeneity(
-        model, strategies, by=by, quantiles=quantiles, programme=programme, engine="cohort", wtp=wtp
-    )
-    notes = tuple(note for note in found.notes if note != FIXED_COSTS)
-    if baseline is None:
-        notes += (
-            "Baseline health is the model's discounted QALYs from entry. For inequality over whole "
-            "lives, give each group's quality-adjusted life expectancy as the baseline.",
-        )
-    groups = _by_group(found, wtp, opportunity_cost, baseline)
+    checked_wtp(wtp)
+    chosen = blueprint.strategies(strategies)
+    traits = traits_for(blueprint, chosen, by, programme)
+    prepared = Prepared(blueprint, chosen)
+    (ran, notes), chains, sample = with_fallback(engine, prepared.require), prepared.chains, None
+    if spec_of(ran).is_exact:
+        grouping = Grouping.of(blueprint, traits, entrants_of(chains), quantiles)
+        overall, means = exact_result(chains, chosen, wtp=wtp), exact_by_group(chains, grouping)
+        notes += (PEOPLE_UNUSED,) * (people is not None)
+    else:
+        people, threads = checked_size(ran, people, threads)
+        simulator = prepared.simulator(ran, seed)
+        entrants = entrants_of(chains) if chains else _pilot(simulator, people)
+        grouping = Grouping.of(blueprint, traits, entrants, quantiles)
+        sample = Sample.of(simulator, grouping, people, threads)
+        overall, means = simulated_result(prepared, sample.totals, seed, wtp), sample.by_group()
+        if not chains and any(levels.tops for levels in grouping.levels):
+            notes += (f"The quantiles are those of the first {min(people, PILOT):,} people.",)
+        if any(key not in means for key in grouping.keys()):  # noqa: SIM118
+            notes += ("A group that none of these people is in counts for nothing in inequality.",)
+    found = _gathered(traits, grouping, overall, means)
+    groups, noise = _by_group(found, wtp, opportunity_cost, baseline), None
+    if sample is not None:
+        support = Support.of(sample, found, prepared, grouping)
+        given = (_in_order(each, found) for each in (opportunity_cost, baseline))
+        noise = EquityNoise.of(sample, found, support, wtp, *given)
+        for column, errors in noise.group_errors().items():
+            groups.loc[groups["share"] > 0, column] = errors.T.ravel()
+        notes += (*noise.notes(found, aversion),)
+    kept = (note for note in found.notes if note != FIXED_COSTS)
     return Equity(
         setup=found.setup,
         by=found.by,
         wtp=wtp,
         aversion=aversion,
         groups=groups,
-        notes=notes,
+        notes=(*kept, *[USUAL_BASELINE] * (baseline is None), *notes),
         warnings=found.warnings,
+        run=attrs.evolve(overall, model=None),
+        noise=noise,
     )
+
+
+def _in_order(given: Mapping[str, float] | None, found: Heterogeneity) -> list[float] | None:
+    if given is None:
+        return None
+    figures = {label_of(key): value for key, value in given.items()}
+    return [figures[group.label] for group in found._peopled()]
 
 
 def _checked(aversion: float) -> float:

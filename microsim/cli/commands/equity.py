@@ -7,7 +7,7 @@ from typer import Option
 import microsim
 
 from ...model.errors import InputError
-from ..options import Output, StrategyNames, Wtp
+from ..options import AnyEngine, Output, Simulation, StrategyNames, Wtp, if_given
 from ..source import Source
 from ..subgroup_options import By, Programme, Quantiles, named_numbers, traits
 
@@ -15,6 +15,7 @@ from ..subgroup_options import By, Programme, Quantiles, named_numbers, traits
 def command(
     source: Source,
     output: Output,
+    simulation: Simulation,
     by: By,
     quantiles: Quantiles = None,
     programme: Programme = None,
@@ -30,6 +31,7 @@ def command(
         list[str] | None,
         Option(metavar="GROUP=QALYS", help="A group's health now [default: the model's QALYs]."),
     ] = None,
+    engine: AnyEngine = None,
     wtp: Wtp = None,
 ) -> None:
     """Net health benefit by group, and whether a strategy widens the gap between them."""
@@ -43,6 +45,8 @@ def command(
             aversion=aversion,
             opportunity_cost=_by_group("--opportunity-cost", opportunity_cost),
             baseline=_by_group("--baseline", baseline),
+            **if_given(engine=engine),
+            **vars(simulation),
             wtp=wtp,
         )
     )

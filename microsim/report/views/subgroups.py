@@ -10,7 +10,7 @@ from ...analysis.core.strata import in_words
 from ...analysis.subgroups.equity import Equity
 from ...analysis.subgroups.result import Heterogeneity
 from ..blocks import Block, Text, table
-from ..numbers import figure
+from ..numbers import figure, with_error
 from . import findings, view
 from .core import FIGURES, about, estimate, how_run, increments, totals
 
@@ -49,23 +49,28 @@ def _rows(label: object, share: float, summary: Any, best: str | None) -> Iterat
         ]
 
 
+def _cell(row: Any, column: str, digits: int = 4) -> str:
+    return with_error(row[column], row.get(f"{column}_se"), digits)
+
+
 @view.register
 def equity(found: Equity) -> Iterator[Block]:
     setup, summary = found.setup, found.summary()
     yield about(setup, f", by {in_words(found.by)} at entry")
+    how = cohort_in_words(found) if found.people is None else how_run(found._run)
     yield Text(
-        f"{cohort_in_words(found)}, in QALYs. Every {setup.currency}{found.wtp:,.0f} spent "
+        f"{how}, in QALYs. Every {setup.currency}{found.wtp:,.0f} spent "
         f"displaces one QALY elsewhere; Δ is against {summary.index[0]}."
     )
     rows = []
     for label, group in found.groups.groupby(level=0, sort=False):
         first, *others = group.to_dict("records")
-        start = [label, f"{figure(100 * first['share'], 3)}%", figure(first["health"], 6)]
+        start = [label, f"{figure(100 * first['share'], 3)}%", _cell(first, "health", 6)]
         if not (first["share"] and others):
             rows.append([*(start if first["share"] else [label, "0", "", "empty"]), *[""] * 4][:7])
             continue
         for index, (name, row) in enumerate(zip(summary.index[1:], others, strict=True)):
-            figures = [figure(row[c]) for c in ("gain", "opportunity_cost", "net_health_benefit")]
+            figures = [_cell(row, c) for c in ("gain", "opportunity_cost", "net_health_benefit")]
             rows.append([*([""] * 3 if index else start), name, *figures])
     headings = ["share", "baseline", "strategy", "gain", "opportunity cost", "net health benefit"]
     yield table([", ".join(found.by), *headings], rows, text=(0, 3))
@@ -79,6 +84,6 @@ def equity(found: Equity) -> Iterator[Block]:
     }
     yield table(
         ["strategy", *columns.values()],
-        ([name, *(figure(row[c], 5) for c in columns)] for name, row in summary.iterrows()),
+        ([name, *(_cell(row, c, 5) for c in columns)] for name, row in summary.iterrows()),
     )
     yield from findings(found)

@@ -3,7 +3,7 @@ import pytest
 from screening_models import Risk, Rounds
 
 from microsim import Attendance, InputError, equity
-from microsim.analysis.subgroups.equity import equally_distributed
+from microsim.analysis.subgroups.inequality import equally_distributed
 
 BOTH = ["none", "test"]
 BASELINE = {"low": 70, "high": 60}
