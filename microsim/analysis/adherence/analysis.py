@@ -2,37 +2,44 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from functools import partial
 
 import numpy as np
-import pandas as pd
-from attrs import frozen
+from attrs import evolve, frozen
 from tqdm import tqdm
 
 from ...engines.arrays import Floats
 from ...engines.blueprint import Blueprint
-from ...engines.cohort.chain import Chain
-from ...engines.cohort.engine import chains_of, totals_of
+from ...engines.cohort.engine import chains_of
+from ...engines.lives import Attributes
+from ...engines.prepared import Prepared
+from ...engines.registry import Engine, spec_of, with_fallback
 from ...model.errors import InputError
-from ...model.interventions.attendance import NEVER, type_key
-from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
-from ...model.outcomes import COST, COUNT, QALYS
-from ..core.arguments import Strategies, blueprint_of
-from ..core.increments import difference
+from ..core.arguments import Strategies, blueprint_of, checked_size
+from ..core.increments import checked_wtp
+from ..core.result import Result
 from ..core.strata import ATTENDANCE, Grouping, label_of, screenings_in, traits_for
 from ..run.analysis import exact_result
+from ..subgroups.analysis import USUAL_ENGINE
+from ..subgroups.batches import Flags
+from ..subgroups.either_engine import PEOPLE_UNUSED, simulated_result
 from ..subgroups.totals import entrants_of
 from . import patterns
-from .coverage import ever_counted
 from .patterns import Pattern
 from .result import Adherence
+from .simulation import Sample, entrants_met
+from .sweep import NOTHING, Sweep
 
-# Run beside the others, to see whether a pattern changes people who are never invited.
-NOTHING = Strategy("none", name="no programme")
+Entrants = Sequence[tuple[Attributes, float]]
 ALL_ATTEND = (
     "The model has everyone attend, so every pattern of attendance is the same. Set its "
     "attendance below 1 to compare them."
+)
+NONE_MISSED = (
+    "None of these people missed an invitation. If the model has everyone attend, every pattern "
+    "of attendance is the same: set its attendance below 1 to compare them."
 )
 READS_TYPE = (
     "The model's own code reads the attendance type, so a change of types changes people even "
@@ -49,6 +56,10 @@ def adherence(
     by: str | None = None,
     odds_ratio: float = 3.0,
     vary: Mapping[str, Sequence[float]] | None = None,
+    engine: Engine = USUAL_ENGINE,
+    people: int | None = None,
+    seed: int = 1,
+    threads: int | None = None,
     wtp: float | None = None,
 ) -> Adherence:
     """Each strategy's effect under other patterns of attendance, and what outreach is worth.
@@ -57,99 +68,95 @@ def adherence(
     always-attenders, for every screening programme compared or for one `programme`. With `by`,
     attendance is also tied to that trait, with this `odds_ratio` between its last group and its
     first, each way round. `vary` gives values to try for the model's own parameters of adherence,
-    such as follow-up or discontinuation. Every figure is the exact cohort's.
+    such as follow-up or discontinuation. `engine` is as in `heterogeneity`; a simulation takes the
+    same `people` through every pattern and strategy.
     """
+    spec_of(engine)
     blueprint = blueprint_of(model)
     chosen = blueprint.strategies(strategies)
     if len(chosen) < 2:
         raise InputError("Adherence needs two strategies or more. The first is the reference.")
-    sweep = _Sweep(chosen, screenings_in(blueprint, chosen, programme))
+    sweep = Sweep(chosen, screenings_in(blueprint, chosen, programme))
     if not sweep.programmes and not vary:
         raise InputError(
             "None of these strategies invites anyone, so there is no attendance to sweep. Choose "
             "one with a screening programme, or name a parameter of adherence to vary."
         )
+    wtp = None if wtp is None else checked_wtp(wtp)
     varied = list(_varied(model, vary or {}))
-    chains = sweep.chains(blueprint)
-    result = exact_result(chains, (*chosen, NOTHING), wtp=wtp)
-    never = sweep.never_attenders(chains)
-    others = list(_patterns(model, sweep, outreach=bool(never.any())))
-    if by is not None:
-        others += _tied(blueprint, sweep, chains, by, odds_ratio)
-    first = Pattern(patterns.AS_MODELLED, patterns.AS_MODELLED, model)
-    table, untouched = sweep.measured(first, chains)
-    tables, reads_type = {first.name: table}, False
-    for pattern in tqdm(_in_order([*others, *varied]), disable=None, delay=0.5, leave=False):
-        tables[pattern.name], alone = sweep.measured(
-            pattern, sweep.chains(Blueprint(pattern.model))
-        )
-        reads_type |= pattern.kind != patterns.PARAMETER and not np.allclose(alone, untouched, 1e-9)
+    trait = None if by is None else _trait(blueprint, sweep, by, odds_ratio)
+    prepared = Prepared(blueprint, (*chosen, NOTHING))
+
+    def listed(entrants: Entrants) -> list[Pattern]:
+        others = list(_patterns(model, sweep, outreach=bool(sweep.never_attenders(entrants).any())))
+        if trait is not None:
+            others += _tied(blueprint, sweep, entrants, trait, odds_ratio)
+        first = Pattern(patterns.AS_MODELLED, patterns.AS_MODELLED, model)
+        # Those that keep the overall rate come first.
+        return sorted([first, *others, *varied], key=lambda each: patterns.KINDS.index(each.kind))
+
+    # All of it is the attempt, since one pattern can have too many states where the model has not.
+    attempt = partial(_swept, sweep, prepared, listed, people, seed, threads, wtp)
+    found, fell_back = with_fallback(engine, attempt)
+    table, result = sweep.table(found.patterns, found.means), found.result
+    kinds = np.array([pattern.kind for pattern in found.patterns])
+    reads_type = bool(found.changes_uninvited[kinds != patterns.PARAMETER].any())
     notes = (*result.notes, *[READS_TYPE] * reads_type)
-    if sweep.programmes and np.allclose(table["attendance"].fillna(1), 1):
-        notes += (ALL_ATTEND,)
-    return Adherence(
+    if sweep.programmes and np.allclose(table["attendance"].xs(patterns.AS_MODELLED).fillna(1), 1):
+        notes += (ALL_ATTEND if found.sample is None else NONE_MISSED,)
+    notes += (PEOPLE_UNUSED,) * (found.sample is None and people is not None)
+    answer = Adherence(
         setup=result.setup,
         reference=chosen[0].name,
         programmes=tuple(sweep.programmes),
         wtp=result.wtp,
-        notes=notes,
         warnings=result.warnings,
-        table=pd.concat(tables, names=["pattern"]),
-        never=dict(zip((s.name for s in chosen), never.tolist(), strict=True)),
+        run=evolve(result, model=None),
+        table=table,
+        never=found.never,
+        sample=found.sample,
     )
+    return evolve(answer, notes=(*notes, *fell_back, *answer._on_blanks()))
 
 
-def _in_order(found: list[Pattern]) -> list[Pattern]:
-    """Those that keep the overall rate come first."""
-    return sorted(found, key=lambda pattern: patterns.KINDS.index(pattern.kind))
+@frozen(eq=False)
+class _Swept:
+    patterns: list[Pattern]
+    result: Result  # as modelled
+    means: Floats  # by pattern
+    never: Floats  # by strategy
+    changes_uninvited: Flags  # by pattern
+    sample: Sample | None = None
 
 
-@frozen
-class _Sweep:
-    strategies: Sequence[Strategy]
-    programmes: Sequence[str]
-
-    def chains(self, blueprint: Blueprint) -> list[Chain]:
-        return chains_of(blueprint, (*self.strategies, NOTHING))
-
-    def offered_by(self, strategy: Strategy) -> list[str]:
-        return [name for name in self.programmes if name in strategy.schedules()]
-
-    def never_attenders(self, chains: Sequence[Chain]) -> Floats:
-        """By strategy, the share of everyone who never attend at least one of its programmes."""
-        keys = [[type_key(name) for name in self.offered_by(s)] for s in self.strategies]
-        shares = np.zeros(len(keys))
-        for entrant, share in entrants_of(chains):
-            if entrant is not None:
-                shares += [share * any(entrant[key] == NEVER for key in each) for each in keys]
-        return shares
-
-    def measured(self, pattern: Pattern, chains: Sequence[Chain]) -> tuple[pd.DataFrame, Floats]:
-        """The pattern's rows; and the cost and QALYs with no programme."""
-        totals = totals_of(chains)
-        costs, qalys = totals.mean(COST), totals.mean(QALYS)
-        table = pd.DataFrame(
-            {
-                "kind": pattern.kind,
-                "level": pattern.level,
-                "cost": costs,
-                "qalys": qalys,
-                "delta_cost": difference(costs, costs[0]),
-                "delta_qalys": difference(qalys, qalys[0]),
-            }
-        )
-        counted = {}
-        for column, count in (("invited", "invitations"), ("screened", "attendances")):
-            columns = [f"{COUNT}{name} {count}" for name in self.programmes]
-            counted[column] = pd.Series(sum(map(totals.mean, columns), np.zeros(costs.size)))
-            table[column] = ever_counted(chains, columns)
-        table["attendance"] = counted["screened"] / counted["invited"]
-        table.loc[table["invited"] == 0, ["invited", "screened"]] = np.nan
-        names = pd.Index([strategy.name for strategy in self.strategies[1:]], name="strategy")
-        return table.iloc[1:-1].set_axis(names), np.array([costs[-1], qalys[-1]])
+def _swept(
+    sweep: Sweep,
+    prepared: Prepared,
+    listed: Callable[[Entrants], list[Pattern]],
+    people: int | None,
+    seed: int,
+    threads: int | None,
+    wtp: float | None,
+    engine: str,
+) -> _Swept:
+    entrants = list(entrants_of(prepared.chains))
+    if spec_of(prepared.require(engine)).is_exact:
+        result = exact_result(prepared.chains, prepared.strategies, wtp=wtp)
+        every, rows = listed(entrants), [sweep.measured(prepared.chains)]
+        for pattern in tqdm(every[1:], disable=None, delay=0.5, leave=False):
+            rows.append(sweep.measured(chains_of(Blueprint(pattern.model), prepared.strategies)))
+        means, alone = map(np.array, zip(*rows, strict=True))
+        moved = np.array([not np.allclose(each, alone[0], 1e-9) for each in alone])
+        return _Swept(every, result, means, sweep.never_attenders(entrants), moved)
+    people, threads = checked_size(engine, people, threads)
+    simulator = prepared.simulator(engine, seed)
+    every = listed(entrants or entrants_met(simulator, people, threads))
+    sample = Sample.of(sweep, every, prepared, simulator, people, threads)
+    result = simulated_result(prepared, sample.totals, seed, wtp)
+    return _Swept(every, result, sample.means[0], sample.never[0], sample.changes_uninvited, sample)
 
 
-def _patterns(model: AnyModel, sweep: _Sweep, *, outreach: bool) -> Iterator[Pattern]:
+def _patterns(model: AnyModel, sweep: Sweep, *, outreach: bool) -> Iterator[Pattern]:
     if not sweep.programmes:
         return
     yield from patterns.same_rate(model, sweep.programmes)
@@ -158,17 +165,20 @@ def _patterns(model: AnyModel, sweep: _Sweep, *, outreach: bool) -> Iterator[Pat
     yield from patterns.more_attend(model, sweep.programmes, outreach=outreach)
 
 
-def _tied(
-    blueprint: Blueprint, sweep: _Sweep, chains: Sequence[Chain], trait: str, odds_ratio: float
-) -> Iterator[Pattern]:
+def _trait(blueprint: Blueprint, sweep: Sweep, trait: str, odds_ratio: float) -> str:
     if not 1 < odds_ratio < math.inf:
         raise InputError(
             f"The odds ratio is tried each way, so give it above 1, not {odds_ratio:g}."
         )
     if not isinstance(trait, str) or trait.split(":")[0] == ATTENDANCE or not sweep.programmes:
         raise InputError("Tie a screening programme's attendance to one other trait, such as sex.")
-    entrants = list(entrants_of(chains))
-    grouping = Grouping.of(blueprint, traits_for(blueprint, sweep.strategies, trait), entrants)
+    return traits_for(blueprint, sweep.strategies, trait)[0]
+
+
+def _tied(
+    blueprint: Blueprint, sweep: Sweep, entrants: Entrants, trait: str, odds_ratio: float
+) -> Iterator[Pattern]:
+    grouping = Grouping.of(blueprint, (trait,), entrants)
     met: dict[Hashable, float] = defaultdict(float)
     for entrant, share in entrants:
         if entrant is not None:

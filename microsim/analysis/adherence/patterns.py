@@ -9,6 +9,7 @@ from attrs import frozen
 
 from ...model.interventions.attendance import NEVER, Attendance
 from ...model.interventions.programmes import Screening
+from ...model.lesions import Lesions
 from ...model.model import AnyModel
 from ...model.person import Person
 from ..core.model_variants import Offer, with_attendance, with_programmes
@@ -77,6 +78,10 @@ def tied_to(
     steps = np.linspace(0, np.log(odds_ratio), len(shares))
     weights = np.array(list(shares.values())) / sum(shares.values())
 
+    def group_of(person: Person) -> Hashable:
+        value = getattr(person, trait)
+        return levels.level(len(value) if isinstance(value, Lesions) else value)
+
     def tie(old: Attendance) -> Attendance:
         if not 0 < old.rate < 1:
             return old
@@ -90,7 +95,7 @@ def tied_to(
             )
             for group, rate in zip(shares, expit(start + steps).tolist(), strict=True)
         }
-        return Attendance.by(lambda person: levels.level(getattr(person, trait)), groups)
+        return Attendance.by(group_of, groups)
 
     return with_attendance(model, tie, programmes)
 

@@ -6,7 +6,7 @@ from typer import Option
 
 import microsim
 
-from ..options import Output, StrategyNames, Wtp
+from ..options import AnyEngine, Output, Simulation, StrategyNames, Wtp, if_given
 from ..source import Source
 from ..subgroup_options import Programme, named_numbers
 
@@ -14,6 +14,7 @@ from ..subgroup_options import Programme, named_numbers
 def command(
     source: Source,
     output: Output,
+    simulation: Simulation,
     strategies: StrategyNames = None,
     programme: Programme = None,
     by: Annotated[
@@ -26,6 +27,7 @@ def command(
         list[str] | None,
         Option(metavar="NAME=X,Y", help="Also try these values of a parameter, such as follow-up."),
     ] = None,
+    engine: AnyEngine = None,
     wtp: Wtp = None,
 ) -> None:
     """The same attendance in other patterns, and the most that outreach could be worth."""
@@ -37,6 +39,8 @@ def command(
             by=by,
             odds_ratio=odds_ratio,
             vary=named_numbers("--vary", vary),
+            **if_given(engine=engine),
+            **vars(simulation),
             wtp=wtp,
         )
     )

@@ -8,9 +8,8 @@ from ...analysis.adherence.patterns import AS_MODELLED, FIXED, LAST_ROUND
 from ...analysis.adherence.result import Adherence
 from ...analysis.core.base import cohort_in_words
 from ..blocks import Block, Text, table
-from ..numbers import figure
 from . import findings, view
-from .core import about
+from .core import about, estimate, how_run
 
 HEADINGS = [
     "pattern",
@@ -29,7 +28,8 @@ HEADINGS = [
 
 @view.register
 def adherence(found: Adherence) -> Iterator[Block]:
-    yield Text(f"{about(found.setup).words} {cohort_in_words(found)}.", "context")
+    how = cohort_in_words(found) if found.people is None else how_run(found._run)
+    yield Text(f"{about(found.setup).words} {how}.", "context")
     for name, frame in found.summary().groupby(level="strategy", sort=False):
         rows: list[list[str]] = []
         before = None
@@ -45,8 +45,8 @@ def adherence(found: Adherence) -> Iterator[Block]:
         cells = ([row[i] for i in used] for row in rows)
         yield table([HEADINGS[i] for i in used], cells, f"{name} against {found.reference}")
         if idle:
-            same = "At this attendance, every pattern from independent to fixed gives the same."
-            yield Text(same, "note")
+            same = "At this attendance, every pattern from independent to fixed gives the same"
+            yield Text(same + " in these people" * (found.people is not None) + ".", "note")
     yield from findings(found)
 
 
@@ -59,16 +59,19 @@ def _changing_nothing(patterns: dict[Any, Any]) -> list[Any]:
 
 def _cells(row: Any) -> list[str]:
     def percentage(column: str, sign: str = "") -> str:
-        return "" if math.isnan(row[column]) else f"{round(row[column], 4) + 0.0:{sign}.1%}"
+        if math.isnan(row[column]):
+            return ""
+        error = float(row.get(f"{column}_se", 0))
+        return f"{round(row[column], 4) + 0.0:{sign}.1%}" + f" ± {error:.1%}" * (error > 1e-9)
 
     return [
         percentage("attendance"),
         percentage("screened"),
         *(
-            figure(row[f"delta_{outcome}{among}"])
+            estimate(row, f"delta_{outcome}{among}")
             for among in ("", "_per_invited", "_per_screened")
             for outcome in ("cost", "qalys")
         ),
         percentage("qalys_vs_modelled", "+"),
-        figure(row.get("delta_net_benefit")),
+        estimate(row, "delta_net_benefit"),
     ]
