@@ -53,6 +53,10 @@ def _by_group(table: pd.DataFrame, column: str, names: Sequence[str]) -> pd.Data
     return _wide(table, column, names).set_axis(labels)
 
 
+def _intervals(result: Adherence | Equity) -> str:
+    return "" if result.people is None else " (95% intervals)"
+
+
 def _fit(figure: Figure, values: pd.DataFrame) -> None:
     figure.set_size_inches(SIZE[0], min(1.5 + len(values) * max(0.3, 0.15 * values.shape[1]), 40))
 
@@ -167,10 +171,11 @@ def by_pattern(figure: Figure, result: Adherence) -> None:
     panels = figure.subplots(1, len(per), sharey=True, squeeze=False)[0]
     for axes, (suffix, whom) in zip(panels, per.items(), strict=True):
         values = 1000 * _wide(table, f"delta_qalys{suffix}", names)
-        _bars(axes, values)
+        column = f"delta_qalys{suffix}_se"
+        _bars(axes, values, 1000 * _wide(table, column, names) if column in table else None)
         for index, modelled in enumerate(values.iloc[0], start=1):
             axes.axvline(modelled, color=colour(index), linestyle=":", linewidth=1)
-        axes.set_xlabel(f"QALYs gained\nper 1,000 {whom}")
+        axes.set_xlabel(f"QALYs gained\nper 1,000 {whom}{_intervals(result)}")
     _fit(figure, values)
     legend(panels[-1], title=f"against {result.reference}")
 
@@ -188,11 +193,16 @@ def sweep(figure: Figure, result: Adherence) -> None:
         last = pd.concat([fixed.iloc[:1], gained.xs(patterns.LAST_ROUND), fixed.iloc[-1:]])
         axes.plot(fixed, label=f"{name}: fixed types", **point(index))
         axes.plot(last, label=f"{name}: last round", linestyle="--", mfc="white", **point(index))
+        if result.people is not None:
+            swept = rows[rows["kind"].isin([patterns.FIXED, patterns.LAST_ROUND])]
+            y, error = 1000 * swept["delta_qalys"], 1000 * NINETY_FIVE * swept["delta_qalys_se"]
+            axes.errorbar(swept["level"], y, error, fmt="none", color=colour(index), linewidth=0.8)
         axes.axhline(
             gained.iloc[0], color=colour(index), linestyle=":", label=f"{name}: as modelled"
         )
     axes.set_xlabel("Correlation between attending one round and the next")
-    axes.set_ylabel(f"QALYs gained per 1,000 people, against {result.reference}")
+    gain = f"QALYs gained per 1,000 people, against {result.reference}"
+    axes.set_ylabel(gain + _intervals(result).replace(" ", "\n", 1))
     legend(axes)
 
 
@@ -202,9 +212,11 @@ def net_health(figure: Figure, result: Equity) -> None:
     reference, *names = result.summary().index
     values = 1000 * _by_group(result.groups, "net_health_benefit", names)
     axes = figure.subplots()
-    _bars(axes, values)
+    column, table = "net_health_benefit_se", result.groups
+    _bars(axes, values, 1000 * _by_group(table, column, names) if column in table else None)
     _fit(figure, values)
-    axes.set_xlabel(f"Net health benefit against {reference},\nQALYs per 1,000 people in the group")
+    unit = f"QALYs per 1,000 people in the group{_intervals(result)}"
+    axes.set_xlabel(f"Net health benefit against {reference},\n{unit}")
     axes.set_ylabel(", ".join(result.by))
     legend(axes)
 
@@ -214,10 +226,14 @@ def equity_plane(figure: Figure, result: Equity) -> None:
     """What each strategy does to total health, against what it does to equity."""
     axes = figure.subplots()
     for index, (name, row) in enumerate((1000 * result.summary()).iterrows()):
-        axes.scatter(row["equity_impact"], row["net_health_benefit"], label=name, **point(index))
+        x, y = row["equity_impact"], row["net_health_benefit"]
+        axes.scatter(x, y, label=name, **point(index))
+        if result.people is not None:
+            wide, high = NINETY_FIVE * row[["equity_impact_se", "net_health_benefit_se"]]
+            axes.errorbar([x], [y], [high], [wide], fmt="none", color=colour(index), linewidth=0.8)
     _cross(axes)
     axes.set_xlabel(f"Equity impact at an aversion of {result.aversion:g}, QALYs per 1,000 people")
-    axes.set_ylabel("Net health benefit, QALYs per 1,000 people")
+    axes.set_ylabel(f"Net health benefit, QALYs per 1,000 people{_intervals(result)}")
     legend(axes)
 
 
@@ -225,10 +241,14 @@ def equity_plane(figure: Figure, result: Equity) -> None:
 def by_aversion(figure: Figure, result: Equity) -> None:
     """Each strategy's worth as inequality is given more weight."""
     axes = figure.subplots()
-    for index, (name, gained) in enumerate(
-        result.by_aversion(np.linspace(0, 30, 31).tolist()).items()
-    ):
+    aversions = np.linspace(0, 30, 31).tolist()
+    errors = None if result.people is None else result.errors_by_aversion(aversions)
+    for index, (name, gained) in enumerate(result.by_aversion(aversions).items()):
         axes.plot(1000 * gained, label=name, **line(index))
+        if errors is not None:
+            low, high = (1000 * (gained + z * errors[name]) for z in (-NINETY_FIVE, NINETY_FIVE))
+            axes.fill_between(aversions, low, high, color=colour(index), alpha=0.15, linewidth=0)
     axes.set_xlabel("Aversion to inequality")
-    axes.set_ylabel("Gain in equally distributed equivalent,\nQALYs per 1,000 people")
+    unit = f"QALYs per 1,000 people{_intervals(result)}"
+    axes.set_ylabel(f"Gain in equally distributed equivalent,\n{unit}")
     legend(axes)
