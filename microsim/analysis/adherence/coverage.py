@@ -9,13 +9,16 @@ from attrs import evolve
 from ...engines.arrays import Floats
 from ...engines.cohort.chain import Chain
 from ...engines.cohort.engine import entry_share, walk
+from ...engines.cohort.sparse import SparseMap
 from ...engines.cohort.stages import Stage, Transition
+from ...engines.tables.tables import DEAD
 
 
 def ever_counted(chains: Sequence[Chain], columns: Collection[str]) -> Floats:
     """By strategy, the share for whom an invitation books one of these counts at least once.
 
-    People leave the cohort when first counted, so that the count is one of people.
+    People leave the cohort when first counted, so that the count is one of people. Any move can
+    count them, since `person.invite` sends invitations outside the strategy's own ages.
     """
     shares = np.zeros(len(chains[0].offers))
     for chain in chains:
@@ -23,18 +26,20 @@ def ever_counted(chains: Sequence[Chain], columns: Collection[str]) -> Floats:
         once = copy(chain)
         once.stages = [_losing_the_counted(chain, stage, rows) for stage in chain.stages]
         for stage, _, booked in walk(once, chain.offers):
-            if isinstance(stage, Transition) and stage.offer is not None:
+            if isinstance(stage, Transition):
                 shares += entry_share(chain) * booked[rows].sum(axis=0)
     return shares
 
 
 def _losing_the_counted(chain: Chain, stage: Stage, rows: Sequence[int]) -> Stage:
-    if not isinstance(stage, Transition) or stage.offer is None:
+    if not isinstance(stage, Transition):
         return stage
-    moves = stage.moves
-    is_counted = np.isin(moves.gains.to, rows) & (
-        moves.gains.weights(chain.pool.at(stage.step)) > 0
-    )
-    scale = moves.transitions.scale.copy()
-    scale[moves.gain_entries[is_counted]] = 0.0
-    return evolve(stage, moves=evolve(moves, transitions=evolve(moves.transitions, scale=scale)))
+    moves, old = stage.moves, stage.moves.transitions
+    is_counted = np.isin(moves.gains.to, rows)
+    if not is_counted.any():
+        return stage
+    is_counted &= moves.gains.weights(chain.pool.at(stage.step)) > 0
+    to = old.to.copy()
+    to[moves.gain_entries[is_counted]] = DEAD
+    transitions, _ = SparseMap.sorted(old.shape, to, old.of, old.scale, old.factors)
+    return evolve(stage, moves=evolve(moves, transitions=transitions))

@@ -151,3 +151,25 @@ def test_the_plots_have_intervals(needy):
     low, high = bars[2][0].get_segments()[0][:, 1]
     error = needy.summary().loc["independent invitations", "delta_qalys_se"].item()
     assert np.isclose(high - low, 2 * 1.96 * 1000 * error)
+
+
+@pytest.mark.parametrize("cycle", [1.0, None])
+@pytest.mark.parametrize("engine", ["cohort", "compiled"])
+def test_a_second_invitation_counts_towards_those_ever_screened(engine, cycle):
+    @frozen
+    class Reminded(ms.Model[ms.Person]):
+        start_age, horizon, discount = 60, 10, 0
+
+        def enter(self, person):
+            person.invite("test", after=3)
+
+        def programmes(self):
+            yield ms.Screening("test", ms.Attendance(0.5), lambda p: p.gain(1), ages="60")
+
+    Reminded.cycle = cycle
+    people = None if engine == "cohort" else 40_000
+    found = ms.adherence(Reminded(), BOTH, engine=engine, people=people).summary()
+    error = 0 if people is None else (0.75 * 0.25 / people) ** 0.5
+    row = found.loc["as modelled", "test"]
+    assert row["invited"] == pytest.approx(1)
+    assert row["screened"] == pytest.approx(0.75, abs=1e-9 + 4 * error)
