@@ -13,6 +13,7 @@ from .registry import simulator_for, spec_of
 from .tables.derive import derive
 from .tables.tables import Tables
 from .totals import Totals
+from .validation import USE_AGENTS
 
 
 class Prepared:
@@ -33,6 +34,11 @@ class Prepared:
     def totals(self) -> Totals | None:
         """The cohort's answer, if there is one."""
         return totals_of(self.chains) if self.chains else None
+
+    @property
+    def why_no_cohort(self) -> str:
+        """The obstacle, for a reader whose model is being simulated already."""
+        return str(self.obstacle or "").replace(USE_AGENTS, "")
 
     def require(self, engine: str) -> str:
         """The engine, if it has all that it needs."""

@@ -68,9 +68,12 @@ def no_definite_moment() -> ModelError:
     )
 
 
+USE_AGENTS = " Use the agents engine."
+
+
 def needs_individuals(what: str) -> TooLargeError:
     """The error for what no table of states can hold."""
-    return TooLargeError(f"The model {what}, so it has no tables. Use the agents engine.")
+    return TooLargeError(f"The model {what}, so it has no tables.{USE_AGENTS}")
 
 
 def check_range(what: str, value: Any, low: float, high: float) -> None:

@@ -145,6 +145,21 @@ def test_an_invitation_at_an_interval_has_attendance_cost_and_counts(engine, cyc
     assert_close(result, "cost", 7 * 1.75)
 
 
+@on_every_engine
+def test_a_fixed_cost_that_an_invitation_does_not_pay_is_noted(engine):
+    scan = ms.Screening("scan", ms.Attendance(1), lambda p: None, fixed_cost=900, cohort_size=100)
+    model = Toy(on_entry=lambda person: person.invite("scan", after=1), offers=(scan,))
+    result = run_on(engine, model, ["none", "scan@2"])
+    assert result.summary()["cost"].tolist() == pytest.approx([0, 9])
+    unpaid = [note for note in result.notes if "fixed cost is not paid" in note]
+    assert [note.split(",")[0] for note in unpaid] == ["Under none"]
+
+
+def test_a_simulation_without_a_cohort_does_not_advise_its_own_engine():
+    result = simulated(Toy(on_entry=lambda p: p.pay(p.draw("x", ms.Uniform(low=0, high=1)))))
+    assert result.notes[-1].endswith("so it has no tables.")
+
+
 @both_kinds_of_time
 def test_those_who_leave_are_neither_dead_nor_followed(cycle):
     def enter(person):

@@ -22,7 +22,7 @@ from ...engines.totals import Totals
 from ...model.errors import InputError, ModelError
 from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
-from ...model.outcomes import CATEGORY, LIFE_YEARS, OUTCOME, QALYS, TOTALS
+from ...model.outcomes import CATEGORY, COUNT, LIFE_YEARS, OUTCOME, QALYS, TOTALS
 from ...model.units import whole_steps
 from ..approximations import collect as caveats
 from ..core.arguments import Strategies, blueprint_of, checked_size
@@ -85,7 +85,7 @@ def run(
     totals, doubts = moments.totals(engine), folder.warnings if folder else ()
     result = result_of(blueprint, chosen, totals, seed=seed, wtp=wtp)
     if exact is None:
-        missing = f"There is no cohort answer to check this against. {cohort.obstacle}"
+        missing = f"There is no cohort answer to check this against. {cohort.why_no_cohort}"
         labels = (label for part in totals.occupancy for label in part.labels)
         found = caveats.of_simulation(blueprint, chosen, labels)
         notes = (*result.notes, *found.notes, missing)
@@ -110,7 +110,7 @@ class _Cohort(Prepared):
         if self.totals is None:
             raise InputError(
                 "precision needs the cohort, to know whether a run has seen enough events, and "
-                f"this model has none. Give people instead. {self.obstacle}"
+                f"this model has none. Give people instead. {self.why_no_cohort}"
             )
         return Precision(precision, wtp, self.totals, self.noise)
 
@@ -154,6 +154,7 @@ def result_of(
         *_survivors(blueprint, totals),
         *_better_than_health(strategies, totals),
         *_unused_names(blueprint, strategies, totals),
+        *_unpaid_fixed_costs(blueprint, strategies, totals),
     )
     if model.horizon == math.inf:
         totals = evolve(totals, occupancy=_while_anyone_lives(totals.occupancy))
@@ -224,6 +225,21 @@ def _unused_names(
     for name in blueprint.model.undiscounted:
         if name not in booked and (is_all or get_close_matches(name, booked, cutoff=0.75)):
             yield f"'{name}' is listed as undiscounted, but nothing was booked under that name."
+
+
+def _unpaid_fixed_costs(
+    blueprint: Blueprint, strategies: Sequence[Strategy], totals: Totals
+) -> Iterator[str]:
+    for name, programme in blueprint.programmes.items():
+        column = f"{COUNT}{name} invitations"
+        if not programme.fixed_cost or column not in totals.columns:
+            continue
+        for strategy, invitations in zip(strategies, totals.mean(column), strict=True):
+            if invitations and name not in strategy.schedules():
+                yield (
+                    f"Under {strategy.name}, people are invited to {name}, but its fixed cost is "
+                    "not paid: only a strategy that names a programme pays that."
+                )
 
 
 def _while_anyone_lives(occupancy: list[Occupancy]) -> list[Occupancy]:

@@ -71,7 +71,7 @@ def heterogeneity(
     if exact is None:
         notes += (
             f"There is no cohort answer, so any quantiles are those of the first {PILOT:,} people, "
-            f"and noise can only add to the value of choosing by group. {prepared.obstacle}",
+            f"and noise can only add to the value of choosing by group. {prepared.why_no_cohort}",
         )
         grouping = Grouping.of(blueprint, traits, _pilot(simulator, people), quantiles)
     totals, groups = simulated_by_group(simulator, grouping, people, threads)

@@ -60,7 +60,7 @@ def simulated_result(prepared: Prepared, totals: Totals, seed: int, wtp: float |
     found = caveats.of_simulation(blueprint, strategies, labels)
     unseen = (
         "There is no cohort answer, so an event too rare to have happened to any of these people "
-        f"is in neither the figures nor their standard errors. {prepared.obstacle}"
+        f"is in neither the figures nor their standard errors. {prepared.why_no_cohort}"
     )
     return evolve(result, notes=(*result.notes, *found.notes, unseen), warnings=found.warnings)
 

@@ -135,7 +135,7 @@ def twins(
         seed=seed,
         warnings=found.warnings,
         notes=(
-            *(f"{note} {prepared.obstacle or ''}".strip() for note in fallback),
+            *(f"{note} {prepared.why_no_cohort}".strip() for note in fallback),
             *found.notes,
             *_cautions(records, needed),
             *[no_diagnosis(candidates)] * (column is None),
