@@ -91,6 +91,7 @@ class Lives:
     logs: list[list[LogEntry]] | None
     witnesses: Mapping[Hashable, int]  # the first person to meet each event and branch
     measure: Callable[[Floats, Floats | None], Floats] = measure  # an engine may have a faster one
+    leavers: tuple[int, ...] = ()  # the people who left follow-up alive
 
     @classmethod
     def joined(cls, people: Integers, parts: Sequence[tuple[Integers, "Lives"]]) -> "Lives":
@@ -111,8 +112,9 @@ class Lives:
         told = [logs[position] for position in range(people.size)] if logs else None
         witnesses = {mark: who for _, part in parts for mark, who in part.witnesses.items()}
         measure = parts[0][1].measure
+        left = tuple(person for _, part in parts for person in part.leavers)
         return cls(
-            people, columns, values, occupancy, entrants, entered_as, told, witnesses, measure
+            people, columns, values, occupancy, entrants, entered_as, told, witnesses, measure, left
         )
 
 

@@ -175,6 +175,19 @@ def test_those_who_leave_are_neither_dead_nor_followed(cycle):
     assert "left follow-up" in set(result.event_log(range(20))["state"])
 
 
+def test_twins_say_how_many_pairs_are_cut_short_by_leaving():
+    def discharge(person):
+        if person.chance("leaves", 0.4):
+            person.leave()
+
+    model = Toy(offers=(ms.Programme("visit", discharge),))
+    pairs = ms.twins(model, ["none", "visit@3"], people=1_000)
+    row = pairs.summary().iloc[0]
+    assert row["either_leaves"] == row["die_sooner"]
+    assert row["either_leaves"] == pytest.approx(0.4, abs=4 * row["either_leaves_se"])
+    assert any("leave follow-up" in note for note in pairs.notes)
+
+
 @pytest.mark.parametrize(("cycle", "age_step"), [(1.0, 1.0), (0.5, 1.0), (None, 1.0), (None, 0.5)])
 def test_a_routine_runs_at_the_end_of_each_cycle_for_the_living(cycle, age_step):
     routine = ms.each_cycle(lambda person: person.pay(1))

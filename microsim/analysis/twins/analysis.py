@@ -28,7 +28,7 @@ from ..core.provenance import Setup
 from ..core.rare_events import ENOUGH
 from ..subgroups.totals import too_rare
 from .accumulator import EXAMPLES, Accumulator
-from .pairs import OVERDIAGNOSED, diagnosis_column, paired
+from .pairs import EITHER_LEAVES, OVERDIAGNOSED, diagnosis_column, paired
 
 USUAL_ENGINE = preferred("compiled")
 PILOT = 2_000  # people, whose counts stand for the model's when it cannot be tabled
@@ -185,6 +185,12 @@ def _cautions(records: Mapping[str, Accumulator], needed: Mapping[str, int]) -> 
         few = [f"{counts[k]} {k}" for k in EXAMPLES if 0 < counts.get(k, 0) < ENOUGH]
         if few:
             yield f"Under {name} there are too few events to go by: {', '.join(few)}."
+        if EITHER_LEAVES in counts:
+            yield (
+                f"Under {name}, one or both twins leave follow-up in {counts[EITHER_LEAVES]:,} "
+                "pairs. Nothing is known of them after that, so one who leaves first counts as "
+                "dying sooner, and as never diagnosed."
+            )
         if counts.get("twin outlives the horizon", 0) > 0.01 * counts.get(OVERDIAGNOSED, 0):
             share = counts["twin outlives the horizon"] / counts[OVERDIAGNOSED]
             yield (

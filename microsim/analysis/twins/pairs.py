@@ -14,6 +14,7 @@ Chosen = np.typing.NDArray[np.bool_]
 SAME = 1e-9  # QALYs or years: a smaller difference between twins is rounding
 HELPED, HARMED, OVERDIAGNOSED, FOUND_EARLIER = "helped", "harmed", "overdiagnosed", "found earlier"
 FOUND_LATER, PREVENTED, IN_ADDED_YEARS = "found later", "prevented", "in added years"
+EITHER_LEAVES = "either leaves"
 
 
 def diagnosis_column(columns: Sequence[str], name: str | None) -> tuple[str | None, list[str]]:
@@ -57,6 +58,8 @@ def paired(simulator: Simulator, people: Integers, diagnosis: str | None) -> Ite
         who = {HELPED: gains > 0, HARMED: gains < 0, "untouched": gains == 0}
         who |= {"live longer": years > SAME, "die sooner": years < -SAME}
         who |= _reached(simulator, strategy, lives)
+        if lives.leavers or twins.leavers:
+            who[EITHER_LEAVES] = np.isin(people, lives.leavers + twins.leavers)
         lead_times = np.zeros(0)
         if diagnosis is not None:
             diagnosed = [column_of(each, diagnosis) > 0 for each in (twins, lives)]

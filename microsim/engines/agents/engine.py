@@ -152,9 +152,9 @@ class Agents:
             for life in lives
         ]
         logs = [life.log for life in lives if life.log is not None] or None
-        return Lives(
-            people, columns, values, _occupancy(lives), entrants, np.arange(len(lives)), logs, {}
-        )
+        left = tuple(int(p) for p, life in zip(people, lives, strict=True) if life.has_left)
+        places, occupancy = np.arange(len(lives)), _occupancy(lives)
+        return Lives(people, columns, values, occupancy, entrants, places, logs, {}, leavers=left)
 
 
 def _occupancy(lives: Sequence[Life]) -> Occupancy:
