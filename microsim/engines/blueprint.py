@@ -3,7 +3,7 @@
 import inspect
 import math
 import typing
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from copy import copy
 from enum import Enum
 from typing import Any, Self
@@ -21,7 +21,7 @@ from ..model.lesions import LESIONS
 from ..model.lint.declarations import lint_model
 from ..model.matrix_entries import as_rates, foreign_period
 from ..model.model import AnyModel
-from ..model.person import CLOCK, Clock, Handler, Person
+from ..model.person import CLOCK, Clock, Drawable, Handler, Person
 from ..model.units import INSTANT, whole_steps, years
 from .entrants import Entrants, entrants, pooled
 from .within_step import WithinStep
@@ -51,6 +51,7 @@ class Blueprint:
         # What the model's code has been seen to do, for judging the result afterwards.
         self.converted_periods: set[float] = set()  # of matrix rows that are not just deaths
         self.listed_states: set[Hashable] = set()  # those that tests have sensitivities for
+        self.drawn_names: set[str] = set()
         self.points = PointsInUse()
         self.memory = tuple(
             dict.fromkeys(
@@ -133,6 +134,13 @@ class Blueprint:
         if programme not in self.programmes:
             raise unknown("programme", programme, self.programmes)
         return self.programmes[programme]._deliver
+
+    def drawn(
+        self, name: str, distribution: Drawable, uniform: Callable[[], float], at_entry: bool
+    ) -> Any:
+        """The number that model code is given when it draws one. The audit puts it in a band."""
+        self.drawn_names.add(name)
+        return distribution._drawn(uniform)
 
     def delay(self, after: float) -> float:
         """The delay that the engines use for one that model code asks for. The audit rounds it."""

@@ -256,7 +256,8 @@ class Life(Clocks):
         self._count_choice(name)
         self.is_continuous = True
         uniform = partial(self.draws.uniform, "draw", name, self.invitation, self.repeats)
-        value = distribution._drawn(uniform)
+        shared_name = getattr(name, "base", name)  # by all lesions
+        value = self.blueprint.drawn(shared_name, distribution, uniform, not self.labels)
         if self.log is not None:
             self._picks.append((name, value))
         return value
