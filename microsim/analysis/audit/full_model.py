@@ -6,35 +6,78 @@ from attrs import frozen
 
 from ...engines.blueprint import Blueprint
 from ...engines.cohort.chain import Chain
-from ...engines.cohort.engine import chains_of, mixture, totals_of
+from ...engines.cohort.engine import mixture
+from ...engines.lives import Simulator
+from ...engines.prepared import Prepared
+from ...engines.registry import simulator_for
 from ...engines.totals import Totals
-from ...model.errors import ModelError
+from ...model.errors import InputError, ModelError
 from ...model.interventions.strategy import Strategy
 from ...model.model import AnyModel
 
 
 class DoesNotApplyError(Exception):
-    """The model lacks the feature that a simplification removes. The message says so."""
+    """A simplification has nothing to remove, or cannot be done faithfully. It says which."""
+
+
+def why_not(error: DoesNotApplyError | InputError) -> str:
+    """The reason that users are given for leaving a simplification out."""
+    return "The simplified model is not valid. " * isinstance(error, InputError) + str(error)
+
+
+@frozen
+class Simulation:
+    """Who is simulated, and how."""
+
+    engine: str
+    people: int
+    seed: int
+    threads: int | None
 
 
 @frozen(eq=False)
 class FullModel:
-    """A model with its strategies and chains, and the user's choices for the audit."""
+    """A model with its strategies and any chains, and the user's choices for the audit."""
 
-    blueprint: Blueprint
-    strategies: tuple[Strategy, ...]
-    chains: list[Chain]
+    prepared: Prepared
+    simulation: Simulation | None  # None on the cohort
     traits: tuple[str, ...]
     horizon: float
     correction: str | None
 
     @property
+    def blueprint(self) -> Blueprint:
+        return self.prepared.blueprint
+
+    @property
+    def strategies(self) -> Sequence[Strategy]:
+        return self.prepared.strategies
+
+    @property
+    def chains(self) -> list[Chain]:
+        return self.prepared.chains
+
+    @property
     def model(self) -> AnyModel:
         return self.blueprint.model
 
-    def rerun(self, model: AnyModel) -> Totals:
-        """The same strategies on a changed model."""
-        return totals_of(chains_of(Blueprint(model), self.strategies))
+    @property
+    def size(self) -> Simulation:
+        """The simulation, where there must be one."""
+        assert self.simulation is not None
+        return self.simulation
+
+    def simulator(self, blueprint: Blueprint) -> Simulator:
+        """The same people under the same strategies, in a changed model."""
+        return simulator_for(self.size.engine, blueprint, self.strategies, self.size.seed)
+
+    def require_cohort(self) -> None:
+        """Refuse to merge states in a simulation."""
+        if self.simulation is not None:
+            remedy = "Use the cohort engine." if self.chains else "This model has no cohort."
+            raise DoesNotApplyError(
+                f"It averages over the states of a cohort, so it cannot be simulated. {remedy}"
+            )
 
 
 def totals_of_merged(chains: Sequence[Chain]) -> Totals:

@@ -25,7 +25,9 @@ def no_memory(audited: FullModel) -> Totals:
     states that match it otherwise; or, with none, over that of the first strategy to reach it.
     Scheduled actions keep their timing."""
     if not audited.blueprint.clocks:
-        raise DoesNotApplyError("The model has no clocks.")
+        others = " Any memory in drawn waits or in lesions could be averaged only on a cohort."
+        raise DoesNotApplyError("The model has no clocks." + others * (not audited.prepared.tables))
+    audited.require_cohort()
     return totals_of_merged([_without_clocks(chain, audited) for chain in audited.chains])
 
 

@@ -26,6 +26,7 @@ def average_patient(audited: FullModel) -> Totals:
         raise DoesNotApplyError(
             "The model declares no risk_traits. Name one with microsim audit --trait."
         )
+    audited.require_cohort()
     return totals_of_merged([_without_traits(chain, audited) for chain in audited.chains])
 
 

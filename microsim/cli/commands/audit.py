@@ -6,14 +6,16 @@ from typer import Option
 
 import microsim
 
-from ..options import Output, StrategyNames, Wtp
+from ..options import AnyEngine, Output, Simulation, StrategyNames, Wtp, if_given
 from ..source import Source
 
 
 def command(
     source: Source,
     output: Output,
+    simulation: Simulation,
     strategies: StrategyNames = None,
+    engine: AnyEngine = None,
     wtp: Wtp = None,
     traits: Annotated[
         list[str] | None,
@@ -37,5 +39,7 @@ def command(
             traits=traits,
             horizon=horizon,
             correction=correction,
+            **if_given(engine=engine),
+            **vars(simulation),
         )
     )

@@ -4,16 +4,18 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...analysis.audit.analysis import Audit
+from ...analysis.core.standard_errors import NOISE
 from ..blocks import Block, Table, Text, table
-from ..numbers import figure
+from ..numbers import with_error
 from . import findings, view
-from .core import about, against_reference, strategies_table
+from .core import about, against_reference, how_run, strategies_table
 
 
 @view.register
 def audit(found: Audit) -> Iterator[Block]:
     yield about(found.setup)
-    yield strategies_table(found.full.summary(), "The full model")
+    how = f": {how_run(found.full)}" if found.full.people else ""
+    yield strategies_table(found.full.summary(), f"The full model{how}")
     yield from map(Text, found.full.findings)
     if found.simplified:
         yield biases(found)
@@ -42,6 +44,7 @@ def biases(found: Audit) -> Table:
         decision = {True: f"CHANGES to {row['best']}", False: "same", None: ""}[
             row["changes_decision"]
         ]
+        decision += " (within the noise)" * bool(row.get("decision_within_noise"))
         figures = [_bias(row, prefix, column) for column in ("cost", "qalys", "net_benefit")]
         is_first, last = name != last, name
         words = row["vs_reference"] if delta else ""
@@ -57,14 +60,18 @@ def biases(found: Audit) -> Table:
         "decision",
     ]
     caption = "Bias: the simplified model's figure less the full model's"
+    if found.full.people:
+        caption += f", in the same {found.full.people:,} people (± paired standard error)"
     return table(headings, lines, caption, text=(0, 1, -1))
 
 
 def _bias(row: dict[str, Any], prefix: str, column: str) -> str:
-    bias = row.get(prefix + column)
+    bias, error = row.get(prefix + column), row.get(f"{prefix}{column}_se")
     if not bias:
         return "" if bias is None else "0"
     truth = row.get(f"delta_{column}", bias) - bias
     is_shown = column == "qalys" and prefix != "bias_" and 0 < truth < 200 * abs(bias)
+    if error is not None:  # a share of what may be noise would mislead
+        is_shown = is_shown and abs(bias) > NOISE * error
     share = f" ({bias / truth:+.0%})" if is_shown else ""
-    return f"{'+' * (bias > 0)}{figure(bias, 3)}{share}"
+    return f"{'+' * (bias > 0)}{with_error(bias, error, 3)}{share}"
