@@ -35,6 +35,10 @@ TOO_SLOW = (
     "This model has no exact answer, so every input and every draw would need a simulation of its "
     "own. Give a number of draws (--draws) to have that done."
 )
+AUDIT_TOO_SLOW = (
+    "This model has no exact answer, so every simplification would need a simulation of its own. "
+    "Run microsim audit, or give a number of draws (--draws) to have the slow analyses done."
+)
 
 
 @frozen
@@ -95,10 +99,11 @@ def analyses(
         "sensitivity": lambda: sensitivity(model, chosen, **priced),
         "psa": lambda: psa(model, chosen, draws=size, reject=True, **priced),
         "twins": lambda: twins(model, chosen, **paired, **same),
-        "audit": lambda: audit(model, chosen, wtp=result.wtp),
+        "audit": lambda: audit(model, chosen, **priced, **({} if result.exact else lives)),
     }
     if result.exact is None and draws is None:
         work |= dict.fromkeys(("sensitivity", "psa"), lambda: Missing(TOO_SLOW))
+        work["audit"] = lambda: Missing(AUDIT_TOO_SLOW)
     steps = tqdm(work.items(), "report", unit=" analyses", disable=None, leave=False)
     found = {name: _attempt(analysis) for name, analysis in steps}
     return ReportAnalyses(model=model, result=result, groups=groups, **found)

@@ -23,10 +23,9 @@ from .views.core import details, strategies
 from .views.uncertainty import ends
 
 R = TypeVar("R", bound=AnalysisResult)
-AUDIT = (
-    "Cohort models usually simplify. Here each simplification is applied to this model in turn. "
-    "Both sides are cohorts, so a difference is never noise."
-)
+AUDIT = "Cohort models usually simplify. Here each simplification is applied to this model in turn."
+EXACT_AUDIT = "Both sides are cohorts, so a difference is never noise."
+SIMULATED_AUDIT = "Both sides simulate the same people, so read each bias with its standard error."
 DISAGREE = "The engines disagree, so no figure here can be relied on. See the cross-check."
 
 
@@ -60,7 +59,9 @@ def sections(analyses: ReportAnalyses) -> list[Section]:
         Section("check", "Cross-check", _check(analyses)),
         Section("uncertainty", "Uncertainty", [*one_way, *together]),
         Section("gains", "Who gains", gains),
-        Section("audit", "Audit", [Text(AUDIT), *part("", analyses.audit, _audit)]),
+        Section(
+            "audit", "Audit", [_about_audit(analyses.audit), *part("", analyses.audit, _audit)]
+        ),
         Section("inputs", "Inputs", [states, *inputs(model, result)]),
     ]
 
@@ -160,6 +161,12 @@ def _groups(found: Heterogeneity) -> Iterator[Block]:
     fold: Any = {"folded": True, "caption": f"Figures by {by}"}
     yield from (evolve(b, **fold) if isinstance(b, Table) else b for b in view_of(found))
     yield picture(found, None, f"Each strategy against the first, by {by}.")
+
+
+def _about_audit(found: Audit | Missing) -> Text:
+    if isinstance(found, Missing):
+        return Text("Cohort models usually simplify. The audit measures what that would do here.")
+    return Text(f"{AUDIT} {SIMULATED_AUDIT if found.full.people else EXACT_AUDIT}")
 
 
 def _audit(found: Audit) -> Iterator[Block]:
