@@ -52,6 +52,7 @@ class Blueprint:
         self.converted_periods: set[float] = set()  # of matrix rows that are not just deaths
         self.listed_states: set[Hashable] = set()  # those that tests have sensitivities for
         self.drawn_names: set[str] = set()
+        self.invited_to: set[str] = set()  # by person.invite
         self.points = PointsInUse()
         self.memory = tuple(
             dict.fromkeys(
@@ -133,6 +134,7 @@ class Blueprint:
         """What offers a programme to one person."""
         if programme not in self.programmes:
             raise unknown("programme", programme, self.programmes)
+        self.invited_to.add(programme)
         return self.programmes[programme]._deliver
 
     def drawn(

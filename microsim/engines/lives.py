@@ -132,3 +132,7 @@ class Simulator(Protocol):
     ) -> Lives:
         """The lives of these people under the strategy with this index."""
         ...
+
+    def entered(self, people: Integers) -> list[Attributes]:
+        """What each of these people is at entry, found as cheaply as the engine can."""
+        ...

@@ -20,7 +20,7 @@ from ...model.model import AnyModel
 from ..core.arguments import Strategies, blueprint_of, checked_size
 from ..core.increments import checked_wtp
 from ..core.result import Result
-from ..core.strata import ATTENDANCE, Grouping, label_of, screenings_in, traits_for
+from ..core.strata import ATTENDANCE, Grouping, entrants_met, label_of, traits_for
 from ..run.analysis import exact_result
 from ..subgroups.analysis import USUAL_ENGINE
 from ..subgroups.batches import Flags
@@ -29,7 +29,7 @@ from ..subgroups.totals import entrants_of
 from . import patterns
 from .patterns import Pattern
 from .result import Adherence
-from .simulation import Sample, entrants_met
+from .simulation import Sample
 from .sweep import NOTHING, Sweep
 
 Entrants = Sequence[tuple[Attributes, float]]
@@ -40,6 +40,9 @@ ALL_ATTEND = (
 NONE_MISSED = (
     "None of these people missed an invitation. If the model has everyone attend, every pattern "
     "of attendance is the same: set its attendance below 1 to compare them."
+)
+ALWAYS_INVITES = (
+    "The model invites people even with no programme, so each pattern changes the reference too."
 )
 READS_TYPE = (
     "The model's own code reads the attendance type, so a change of types changes people even "
@@ -76,7 +79,8 @@ def adherence(
     chosen = blueprint.strategies(strategies)
     if len(chosen) < 2:
         raise InputError("Adherence needs two strategies or more. The first is the reference.")
-    sweep = Sweep(chosen, screenings_in(blueprint, chosen, programme))
+    prepared = Prepared(blueprint, (*chosen, NOTHING))
+    sweep = Sweep.of(prepared, programme, seed)
     if not sweep.programmes and not vary:
         raise InputError(
             "None of these strategies invites anyone, so there is no attendance to sweep. Choose "
@@ -85,7 +89,6 @@ def adherence(
     wtp = None if wtp is None else checked_wtp(wtp)
     varied = list(_varied(model, vary or {}))
     trait = None if by is None else _trait(blueprint, sweep, by, odds_ratio)
-    prepared = Prepared(blueprint, (*chosen, NOTHING))
 
     def listed(entrants: Entrants) -> list[Pattern]:
         others = list(_patterns(model, sweep, outreach=bool(sweep.never_attenders(entrants).any())))
@@ -101,7 +104,8 @@ def adherence(
     table, result = sweep.table(found.patterns, found.means), found.result
     kinds = np.array([pattern.kind for pattern in found.patterns])
     reads_type = bool(found.changes_uninvited[kinds != patterns.PARAMETER].any())
-    notes = (*result.notes, *[READS_TYPE] * reads_type)
+    why = ALWAYS_INVITES if sweep.offered_by(NOTHING) else READS_TYPE
+    notes = (*result.notes, *[why] * reads_type)
     if sweep.programmes and np.allclose(table["attendance"].xs(patterns.AS_MODELLED).fillna(1), 1):
         notes += (ALL_ATTEND if found.sample is None else NONE_MISSED,)
     notes += (PEOPLE_UNUSED,) * (found.sample is None and people is not None)
@@ -150,7 +154,7 @@ def _swept(
         return _Swept(every, result, means, sweep.never_attenders(entrants), moved)
     people, threads = checked_size(engine, people, threads)
     simulator = prepared.simulator(engine, seed)
-    every = listed(entrants or entrants_met(simulator, people, threads))
+    every = listed(entrants or entrants_met(simulator, people))
     sample = Sample.of(sweep, every, prepared, simulator, people, threads)
     result = simulated_result(prepared, sample.totals, seed, wtp)
     return _Swept(every, result, sample.means[0], sample.never[0], sample.changes_uninvited, sample)

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 from attrs import frozen
 
+from ...model.errors import InputError
 from ...model.interventions.attendance import NEVER, Attendance
 from ...model.interventions.programmes import Screening
 from ...model.lesions import Lesions
@@ -80,7 +81,10 @@ def tied_to(
 
     def group_of(person: Person) -> Hashable:
         value = getattr(person, trait)
-        return levels.level(len(value) if isinstance(value, Lesions) else value)
+        group = levels.level(len(value) if isinstance(value, Lesions) else value)
+        if group not in shares:
+            raise InputError(f"Too few people entered to show every group of {trait}.")
+        return group
 
     def tie(old: Attendance) -> Attendance:
         if not 0 < old.rate < 1:

@@ -9,7 +9,7 @@ from attrs import frozen
 from ...engines.arrays import Floats, Integers
 from ...engines.blueprint import Blueprint
 from ...engines.cohort.variance import noise_of
-from ...engines.lives import Attributes, Simulator
+from ...engines.lives import Simulator
 from ...engines.parallel.blocks import each_block
 from ...engines.prepared import Prepared
 from ...engines.registry import simulator_for
@@ -20,22 +20,6 @@ from ..subgroups.batches import Flags, error_of, is_clear
 from ..subgroups.either_engine import OUTCOMES, booked, outcomes_of, too_few_expected
 from .patterns import Pattern
 from .sweep import Sweep, added, derived, figures_of
-
-MOST_ENTRANTS = 100_000  # who show how a trait is spread, when there is no cohort
-
-
-def entrants_met(
-    simulator: Simulator, people: int, threads: int | None
-) -> list[tuple[Attributes, float]]:
-    """Each kind of person among the first who enter, with their share."""
-    people = min(people, MOST_ENTRANTS)
-
-    def work(block: Integers) -> list[tuple[Attributes, float]]:
-        lives = simulator.simulate(0, block)
-        kinds, counts = np.unique(lives.entered_as, return_counts=True)
-        return [(lives.entrants[k], n / people) for k, n in zip(kinds, counts, strict=True)]
-
-    return [each for part in each_block(simulator, work, people, threads) for each in part]
 
 
 @frozen(eq=False)

@@ -1,6 +1,7 @@
 """What is measured under each pattern, and how the cohort measures it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -10,16 +11,19 @@ from ...engines.arrays import Floats
 from ...engines.cohort.chain import Chain
 from ...engines.cohort.engine import totals_of
 from ...engines.lives import Attributes
+from ...engines.prepared import Prepared
 from ...model.interventions.attendance import NEVER, type_key
 from ...model.interventions.strategy import Strategy
 from ...model.outcomes import COST, COUNT, QALYS
 from ..core.increments import difference
+from ..core.strata import screenings_among
 from ..subgroups.batches import ratio
 from .coverage import ever_counted
 from .patterns import Pattern
 
 # Run beside the others, to see whether a pattern changes people who are never invited.
 NOTHING = Strategy("none", name="no programme")
+PILOT = 1_000  # people, who show what each strategy leads to when there is no cohort
 
 
 @frozen
@@ -28,10 +32,22 @@ class Sweep:
 
     strategies: Sequence[Strategy]
     programmes: Sequence[str]
+    _reached: Mapping[str, Collection[str]]  # by strategy
+
+    @classmethod
+    def of(cls, prepared: Prepared, programme: str | None, seed: int) -> Self:
+        """Of every screening that a strategy reaches, or of one. The last one is `NOTHING`."""
+        *strategies, _ = prepared.strategies
+        reached = {
+            strategy.name: {*strategy.schedules(), *invited}
+            for strategy, invited in zip(prepared.strategies, _invited(prepared, seed), strict=True)
+        }
+        offered = {name for strategy in strategies for name in reached[strategy.name]}
+        return cls(strategies, screenings_among(prepared.blueprint, offered, programme), reached)
 
     def offered_by(self, strategy: Strategy) -> list[str]:
-        """Those of the programmes that are in a strategy."""
-        return [name for name in self.programmes if name in strategy.schedules()]
+        """Those of the programmes that a strategy names, or that invite anyone under it."""
+        return [name for name in self.programmes if name in self._reached[strategy.name]]
 
     def counts(self) -> list[list[str]]:
         """The columns that count invitations, and those that count attendances."""
@@ -73,6 +89,19 @@ class Sweep:
             for place, pattern in enumerate(patterns)
         }
         return pd.concat(tables, names=["pattern"])
+
+
+def _invited(prepared: Prepared, seed: int) -> list[set[str]]:
+    """By strategy, the programmes that send invitations, as `person.invite` can make any do."""
+    blueprint, places = prepared.blueprint, range(len(prepared.strategies))
+    columns = {name: f"{COUNT}{name} invitations" for name in blueprint.programmes}
+    if prepared.tables and not blueprint.invited_to:
+        return [set() for _ in places]
+    if totals := prepared.totals:
+        return [{name for name, c in columns.items() if totals.mean(c)[s]} for s in places]
+    simulator = prepared.simulator("agents", seed)
+    pilots = (simulator.simulate(s, np.arange(PILOT)) for s in places)
+    return [{name for name, c in columns.items() if c in lives.columns} for lives in pilots]
 
 
 def figures_of(means: Floats) -> dict[str, Floats]:

@@ -16,6 +16,7 @@ from .full_model import DoesNotApplyError, FullModel
 def _attendances(audited: FullModel) -> list[Attendance]:
     """The plain attendances of the screening programmes that the strategies use."""
     used = {name for strategy in audited.strategies for name in strategy.schedules()}
+    used |= audited.blueprint.invited_to
     if not audited.chains and "invite" in names_in(audited.model, audited.blueprint.person_type):
         used = set(audited.blueprint.programmes)  # its code can offer any, under any strategy
     found: list[Attendance] = []

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from enum import Enum
 from itertools import product
 from numbers import Real
@@ -12,7 +12,7 @@ import numpy as np
 from attrs import frozen
 
 from ...engines.blueprint import Blueprint, show
-from ...engines.lives import Attributes
+from ...engines.lives import Attributes, Simulator
 from ...model.errors import InputError, checked_count, unknown
 from ...model.interventions.attendance import TYPES, type_key
 from ...model.interventions.programmes import Screening
@@ -24,6 +24,7 @@ DIED_AT_ENTRY = "died at entry"
 USUAL_QUANTILES = 5
 MOST_WHOLE_VALUES = 12  # a score with more is taken to be continuous
 MOST_GROUPS = 1_000
+MOST_ENTRANTS = 100_000  # who show how a trait is spread, when there is no cohort
 
 
 def screenings_in(
@@ -31,6 +32,11 @@ def screenings_in(
 ) -> list[str]:
     """The screening programmes in these strategies; or `programme`, if it is one of them."""
     offered = {name for strategy in strategies for name in strategy.schedules()}
+    return screenings_among(blueprint, offered, programme)
+
+
+def screenings_among(blueprint: Blueprint, offered: set[str], programme: str | None) -> list[str]:
+    """Those of these programmes that are screenings; or `programme`, if it is one of them."""
     names = [
         name
         for name, offer in blueprint.programmes.items()
@@ -39,6 +45,21 @@ def screenings_in(
     if programme is not None and programme not in names:
         raise unknown("screening programme in these strategies called", programme, names)
     return names if programme is None else [programme]
+
+
+def entrants_met(simulator: Simulator, people: int) -> list[tuple[Attributes, float]]:
+    """The first people who enter, each with their share."""
+    met = simulator.entered(np.arange(min(people, MOST_ENTRANTS)))
+    return [(entrant, 1 / len(met)) for entrant in met]
+
+
+def on_sampled_quantiles(grouping: "Grouping", people: int) -> Iterator[str]:
+    """What a reader must know of quantiles that were cut from `entrants_met`."""
+    if any(levels.tops for levels in grouping.levels):
+        yield (
+            f"The quantiles are cut from the first {min(people, MOST_ENTRANTS):,} people. Figures "
+            "and standard errors are for the ranges shown, which move with the seed."
+        )
 
 
 def traits_for(
@@ -62,8 +83,8 @@ def traits_for(
             traits += [type_key(each) for each in screenings_in(blueprint, strategies, programme)]
             if not screenings_in(blueprint, strategies):
                 raise InputError(
-                    "None of these strategies invites anyone, so there is no attendance. Choose "
-                    f"a strategy with a screening programme, or group by: {', '.join(known)}."
+                    "None of these strategies invites anyone at ages of its own. Choose a strategy "
+                    f"with a screening programme, or group by: {', '.join([*known, *types])}."
                 )
         elif name in known or name in types:
             traits.append(name)

@@ -2,13 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-import numpy as np
 from attrs import evolve
 
 from ...engines.blueprint import Blueprint
 from ...engines.cohort.chain import Chain
 from ...engines.cohort.variance import noise_of
-from ...engines.lives import Attributes, Simulator
 from ...engines.prepared import Prepared
 from ...engines.registry import Engine, preferred, spec_of, with_fallback
 from ...engines.totals import Totals
@@ -19,13 +17,20 @@ from ...model.outcomes import COST, QALYS
 from ..approximations import collect as caveats
 from ..core.arguments import Strategies, blueprint_of, checked_size
 from ..core.result import Result
-from ..core.strata import Grouping, Key, in_words, labels_for, traits_for
+from ..core.strata import (
+    Grouping,
+    Key,
+    entrants_met,
+    in_words,
+    labels_for,
+    on_sampled_quantiles,
+    traits_for,
+)
 from ..run.analysis import exact_result, result_of
 from .result import Group, Heterogeneity
 from .totals import entrants_of, exact_by_group, noise_by_group, simulated_by_group, too_rare
 
 USUAL_ENGINE = preferred("cohort")
-PILOT = 2_000  # people, from whom quantiles are taken when there is no cohort
 FIXED_COSTS = (
     "Fixed costs are shared equally among everyone. A programme offered to some groups "
     "only would still cost all of it, so choosing by group is worth less than shown."
@@ -69,11 +74,12 @@ def heterogeneity(
     people, threads = checked_size(ran, people, threads)
     simulator = prepared.simulator(ran, seed)
     if exact is None:
+        grouping = Grouping.of(blueprint, traits, entrants_met(simulator, people), quantiles)
         notes += (
-            f"There is no cohort answer, so any quantiles are those of the first {PILOT:,} people, "
-            f"and noise can only add to the value of choosing by group. {prepared.why_no_cohort}",
+            "There is no cohort answer, so noise can only add to the value of choosing by group. "
+            + prepared.why_no_cohort,
+            *on_sampled_quantiles(grouping, people),
         )
-        grouping = Grouping.of(blueprint, traits, _pilot(simulator, people), quantiles)
     totals, groups = simulated_by_group(simulator, grouping, people, threads)
     overall = result_of(blueprint, chosen, totals, seed=seed, wtp=wtp)
     if exact is None:
@@ -87,11 +93,6 @@ def heterogeneity(
     found = _gathered(asked, grouping, overall, shares)
     found = evolve(found, notes=(*found.notes, *notes))
     return found if exact is None else _beside(found, exact, chains, grouping)
-
-
-def _pilot(simulator: Simulator, people: int) -> list[tuple[Attributes, float]]:
-    lives = simulator.simulate(0, np.arange(min(people, PILOT)))
-    return [(lives.entrants[kind], 1.0) for kind in lives.entered_as.tolist()]
 
 
 def _gathered(

@@ -1,6 +1,7 @@
 """Whether a strategy widens or narrows the gap in health between groups."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -17,9 +18,9 @@ from ..core.arguments import Strategies, blueprint_of, checked_size
 from ..core.increments import ROUNDING, as_records, checked_wtp
 from ..core.provenance import plain
 from ..core.standard_errors import NOISE
-from ..core.strata import Grouping, label_of, traits_for
+from ..core.strata import Grouping, entrants_met, label_of, on_sampled_quantiles, traits_for
 from ..run.analysis import exact_result
-from .analysis import FIXED_COSTS, PILOT, USUAL_ENGINE, _gathered, _pilot
+from .analysis import FIXED_COSTS, USUAL_ENGINE, _gathered
 from .either_engine import PEOPLE_UNUSED, EngineResult, simulated_result
 from .equity_noise import EquityNoise, Sample, Support
 from .inequality import measures
@@ -29,6 +30,7 @@ from .totals import entrants_of, exact_by_group
 AVERSIONS = (0.0, 1.0, 2.0, 5.0, 10.0, 15.0, 20.0, 30.0)
 TOTAL = {1: "raises", 0: "does not change", -1: "lowers"}
 SPREAD = {1: "widens", 0: "does not change", -1: "narrows"}
+QUANTILE_RANGE = re.compile(r"(Q\d+): [-+.\de]+( to [-+.\de]+)?")
 USUAL_BASELINE = (
     "Baseline health is the model's discounted QALYs from entry. For inequality over whole "
     "lives, give each group's quality-adjusted life expectancy as the baseline."
@@ -186,12 +188,11 @@ def equity(
     else:
         people, threads = checked_size(ran, people, threads)
         simulator = prepared.simulator(ran, seed)
-        entrants = entrants_of(chains) if chains else _pilot(simulator, people)
+        entrants = entrants_of(chains) if chains else entrants_met(simulator, people)
         grouping = Grouping.of(blueprint, traits, entrants, quantiles)
         sample = Sample.of(simulator, grouping, people, threads)
         overall, means = simulated_result(prepared, sample.totals, seed, wtp), sample.by_group()
-        if not chains and any(levels.tops for levels in grouping.levels):
-            notes += (f"The quantiles are those of the first {min(people, PILOT):,} people.",)
+        notes += () if chains else (*on_sampled_quantiles(grouping, people),)
         if any(key not in means for key in grouping.keys()):  # noqa: SIM118
             notes += ("A group that none of these people is in counts for nothing in inequality.",)
     found = _gathered(traits, grouping, overall, means)
@@ -220,7 +221,7 @@ def equity(
 def _in_order(given: Mapping[str, float] | None, found: Heterogeneity) -> list[float] | None:
     if given is None:
         return None
-    figures = {label_of(key): value for key, value in given.items()}
+    figures = _by_label(given, found._peopled())
     return [figures[group.label] for group in found._peopled()]
 
 
@@ -262,10 +263,22 @@ def _by_group(
     return table
 
 
+def _by_label(given: Mapping[str, float], groups: Sequence[Group]) -> dict[str, float]:
+    """A quantile may be named without its range, as `Q1`."""
+    labels = {QUANTILE_RANGE.sub(r"\1", group.label): group.label for group in groups}
+    figures: dict[str, float] = {}
+    for key, value in given.items():
+        label = labels.get(label_of(key), label_of(key))
+        if label in figures:
+            raise InputError(f"The group ({label}) is named twice.")
+        figures[label] = value
+    return figures
+
+
 def _for_each(what: str, given: Mapping[str, float], groups: Sequence[Group]) -> dict[str, float]:
     """The user's figure for each group, checked."""
     labels = [group.label for group in groups]
-    figures = {label_of(key): value for key, value in given.items()}
+    figures = _by_label(given, groups)
     for label, value in figures.items():
         if label not in labels:
             raise unknown("group with people in it called", label, labels)

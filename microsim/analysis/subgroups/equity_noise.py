@@ -137,6 +137,7 @@ class EquityNoise:
     shares: Floats
     figures: Mapping[str, Floats]
     support: Support
+    totals: Mapping[str, Floats]  # by strategy: the `LINEAR` measures, which no tiny group upsets
 
     @classmethod
     def of(
@@ -160,7 +161,12 @@ class EquityNoise:
         start = qalys[:, :1] if baseline is None else np.array(baseline)
         figures = {"gain": gain, "opportunity_cost": displaced}
         figures |= {"net_health_benefit": gain - displaced, "health": start + gain - displaced}
-        return cls(shares, figures, support)
+        everyone = sample.everyone.means()
+        worth = everyone[:, 1] - everyone[:, 0] / wtp
+        benefit = difference(worth, worth[:, :1])
+        before = everyone[:, 1, 0] if baseline is None else shares @ np.array(baseline)
+        totals = {"health": before[:, None] + benefit, "net_health_benefit": benefit}
+        return cls(shares, figures, support, totals)
 
     def group_errors(self) -> dict[str, Floats]:
         """Standard errors by strategy and group."""
@@ -176,7 +182,9 @@ class EquityNoise:
         health = self.figures["health"]
         each = zip(np.where(health > 0, health, np.nan), self.shares, strict=True)
         rows = [measures(by_group, shares, aversion) for by_group, shares in each]
-        return {column: np.array([row[column] for row in rows]) for column in rows[0]}
+        return {column: np.array([row[column] for row in rows]) for column in rows[0]} | {
+            **self.totals
+        }
 
     def errors(self, aversion: float) -> dict[str, Floats]:
         """The standard errors of the `measures`, blank where they would mislead."""
@@ -223,7 +231,8 @@ class EquityNoise:
             if where:
                 yield (
                     f"Under {name}, there are too few events for some standard errors, which are "
-                    f"left blank: for {'; '.join(where)}. Simulate more people."
+                    f"left blank: for {'; '.join(where)}. Simulate more people, unless it "
+                    "cannot affect them."
                 )
         if any(np.isnan(x[~support.spread]).any() for x in self.errors(aversion).values()):
             yield (

@@ -57,6 +57,17 @@ class Agents:
             lives = [self.live(strategy, p, age, tell=logs) for p, age in self.with_ages(people)]
         return self.gathered(people, lives)
 
+    def entered(self, people: Integers) -> list[Attributes]:
+        """What each of these people is at entry. Nobody lives any further."""
+        found = []
+        with no_other_randomness(self.blueprint.model), watching_points(self.blueprint.points):
+            for person, age in self.with_ages(people):
+                key, timeline = streams.person_key(self.seed, person), self.timeline_at(age)
+                life = Life(simpy.Environment(), timeline, key, tell=False, services=None)
+                self._enter(life)
+                found.append(_entrant(life))
+        return found
+
     def with_ages(self, people: Integers) -> list[tuple[int, float]]:
         """Each person's number and age at entry."""
         ages = np.empty(people.size)
@@ -99,14 +110,18 @@ class Agents:
             run_until(life.ended)
         return life
 
-    def start(self, life: Life, strategy: int) -> None:
-        """Bring a person in, and start their natural history and their programmes."""
-        timeline = life.timeline
+    def _enter(self, life: Life) -> None:
+        enter = partial(self.blueprint.enter, age=life.timeline.entry_age)
         try:
-            life.act("enters", partial(self.blueprint.enter, age=timeline.entry_age), at_visit=True)
+            life.act("enters", enter, at_visit=True)
         except Exception as error:
             raise life.located(error) from None
         life.entered_as = life.attributes()
+
+    def start(self, life: Life, strategy: int) -> None:
+        """Bring a person in, and start their natural history and their programmes."""
+        timeline = life.timeline
+        self._enter(life)
         if not life.person.alive:
             life.acting = True
             for visit, *_ in self._visits_by_programme(timeline, strategy):
@@ -147,14 +162,15 @@ class Agents:
         for row, column in enumerate(columns):
             if column.startswith(CATEGORY):
                 values[columns.index(COST)] += values[row]
-        entrants: list[Attributes] = [
-            life.entered_as and {**life.entered_as, "age": life.timeline.entry_age}
-            for life in lives
-        ]
+        entrants = [_entrant(life) for life in lives]
         logs = [life.log for life in lives if life.log is not None] or None
         left = tuple(int(p) for p, life in zip(people, lives, strict=True) if life.has_left)
         places, occupancy = np.arange(len(lives)), _occupancy(lives)
         return Lives(people, columns, values, occupancy, entrants, places, logs, {}, leavers=left)
+
+
+def _entrant(life: Life) -> Attributes:
+    return life.entered_as and {**life.entered_as, "age": life.timeline.entry_age}
 
 
 def _occupancy(lives: Sequence[Life]) -> Occupancy:

@@ -62,6 +62,11 @@ class Compiled:
         ]
         return Lives.joined(people, parts)
 
+    def entered(self, people: Integers) -> list[Attributes]:
+        """What each of these people is at entry."""
+        lives = self.simulate(0, people)
+        return [lives.entrants[kind] for kind in lives.entered_as.tolist()]
+
 
 class _EntryGroup:
     """The kernel, set up for those who enter at one age."""

@@ -54,7 +54,7 @@ def _by_group(table: pd.DataFrame, column: str, names: Sequence[str]) -> pd.Data
 
 
 def _intervals(result: Adherence | Equity) -> str:
-    return "" if result.people is None else " (95% intervals)"
+    return "" if result.people is None else "\n(95% intervals)"
 
 
 def _fit(figure: Figure, values: pd.DataFrame) -> None:
@@ -202,7 +202,7 @@ def sweep(figure: Figure, result: Adherence) -> None:
         )
     axes.set_xlabel("Correlation between attending one round and the next")
     gain = f"QALYs gained per 1,000 people, against {result.reference}"
-    axes.set_ylabel(gain + _intervals(result).replace(" ", "\n", 1))
+    axes.set_ylabel(gain + _intervals(result))
     legend(axes)
 
 

@@ -160,3 +160,43 @@ def test_the_plots_have_intervals(frail):
     np.testing.assert_allclose(high - low, 2 * 1.96 * 1000 * errors)
     for kind in ("plane", "aversion"):
         assert "95% intervals" in axes_of(frail, kind)[0].get_ylabel()
+
+
+@frozen
+class Carriers(ms.Model[Patient]):
+    """A share carry some frailty, and half of everyone gain 0.2 QALYs."""
+
+    start_age, horizon, discount, wtp = 60, 1, 0, 1_000
+    usual_strategies = ("none", "test")
+    share: float = 1.0
+
+    def enter(self, patient):
+        if patient.chance("carrier", self.share):
+            patient.frailty = patient.draw("frailty", ms.Uniform(low=1, high=2))
+
+    def utility(self, patient):
+        return 0.5
+
+    def programmes(self):
+        yield ms.Screening("test", ms.Attendance(0.5), lambda patient: patient.gain(0.2))
+
+
+def test_a_group_of_one_leaves_the_error_of_total_health():
+    found = ms.equity(Carriers(), by="frailty", quantiles=100, people=100)
+    error = found.summary().loc["test", "net_health_benefit_se"]
+    assert error == pytest.approx(0.1 / 100**0.5, rel=0.05)
+
+
+def test_a_rare_trait_is_cut_from_everyone_simulated():
+    found = ms.heterogeneity(Carriers(share=0.002), by="frailty", people=6_000)
+    labels = set(found.summary().index.get_level_values(0))
+    assert all(label.startswith("Q") for label in labels)
+    assert any("first 6,000 people" in note for note in found.notes)
+
+
+def test_a_quantile_is_named_without_its_range():
+    options = {"by": "frailty", "quantiles": 2, "people": 40}
+    groups = ms.equity(Carriers(), baseline={"Q1": 70, "Q2": 60}, **options).groups
+    assert groups["health"].xs("none", level="strategy").tolist() == [70, 60]
+    with pytest.raises(ms.InputError, match="named twice"):
+        ms.equity(Carriers(), baseline={"Q1": 70, groups.index[0][0]: 60}, **options)
