@@ -1,7 +1,7 @@
 """Run every simplification, and set it beside the full model."""
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 import attrs
@@ -239,7 +239,19 @@ def audit(
     no_wtp = ("Give a willingness to pay (--wtp) to see whether decisions change.",) * (
         found.full.wtp is None
     )
-    return attrs.evolve(found, notes=found.notes + notes + no_wtp)
+    return attrs.evolve(found, notes=(*found.notes, *_levelled_effect(found), *notes, *no_wtp))
+
+
+def _levelled_effect(found: Audit) -> Iterator[str]:
+    if (levelled := found.simplified.get("equal mortality")) is None:
+        return
+    full, left = (result.summary()["delta_qalys"] for result in (found.full, levelled))
+    if lost := ", ".join(full.index[(full > 0) & (left < 0.5 * full)]):
+        yield (
+            f"'equal mortality' takes away most of the gain of {lost}. It levels everything in the "
+            "death from the life table, a treatment's effect too. To keep such an effect, give the "
+            "deaths that it acts on an event of their own."
+        )
 
 
 def _on_cohort(audited: FullModel, wtp: float | None) -> Audit:

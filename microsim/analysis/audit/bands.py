@@ -15,7 +15,10 @@ from ...model.waits.base import Wait
 from .full_model import DoesNotApplyError, FullModel
 
 BANDS = 5
-QUANTILES = 100  # through which a draw is moved, to see what follows it
+# Through these a draw is moved, to see what follows it. A trait may vary in a tail alone.
+TAIL = np.geomspace(1e-5, 0.05, 80)
+QUANTILES = (*((np.arange(100) + 0.5) / 100).tolist(), *TAIL.tolist(), *(1 - TAIL).tolist())
+MOST_FORCED = 20  # draws in one person, so that drawing again until a number will do has an end
 WITNESSES = 5  # people in whom that is done
 MOST_ENTRANTS = 20_000  # among whom draws are looked for
 
@@ -38,9 +41,10 @@ def in_bands(audited: FullModel) -> Blueprint:
 def what_was_banded(blueprint: Blueprint) -> str:
     """The draws by name, once the banded model has been run."""
     assert isinstance(blueprint, _Banded)
-    banded, rest = (
-        ", ".join(f"'{name}'" for name in sorted(names))
-        for names in (blueprint.traits, blueprint.drawn_names)
+    banded = ", ".join(f"'{name}'" for name in sorted(blueprint.traits))
+    rest = ", ".join(
+        f"'{name}'" + " after entry" * (name in blueprint.traits)
+        for name in sorted(blueprint.drawn_names)
     )
     return f"Put in bands at entry: {banded}." + f" Left as drawn: {rest}." * bool(rest)
 
@@ -86,9 +90,9 @@ def _traits(audited: FullModel) -> set[str]:
 
 def _is_followed(simulator: Simulator, entry: "_EntryOnly", name: str, person: int) -> bool:
     entry.values.clear()
-    for quantile in (np.arange(QUANTILES) + 0.5) / QUANTILES:
-        entry.forced[name] = float(quantile)
-        simulator.simulate(0, np.array([person]))
+    for quantile in QUANTILES:
+        entry.forced[name] = [quantile] * MOST_FORCED
+        simulator.entered(np.array([person]))
         entry.forced.clear()
         if any(len(values) > BANDS for values in entry.values.values()):
             return True
@@ -100,7 +104,7 @@ class _EntryOnly(Blueprint):
 
     def __init__(self, model: AnyModel) -> None:
         super().__init__(model)
-        self.forced: dict[str, float] = {}
+        self.forced: dict[str, list[float]] = {}
         self.values: dict[Hashable, set[Hashable]] = defaultdict(set)  # taken meanwhile
 
     def follow_up(self, entry_age: float, horizon: float) -> float:
@@ -111,8 +115,10 @@ class _EntryOnly(Blueprint):
     ) -> Any:
         if not _may_be_banded(distribution, at_entry):
             return distribution._drawn(uniform)
-        quantiles = (lambda: self.forced[name]) if name in self.forced else uniform
-        return super().drawn(name, distribution, quantiles, at_entry)
+        if not self.forced.get(name):
+            return super().drawn(name, distribution, uniform, at_entry)
+        quantile = self.forced[name].pop()
+        return super().drawn(name, distribution, lambda: quantile, at_entry)
 
     def enter(self, person: Person, age: float) -> None:
         super().enter(person, age)
@@ -121,6 +127,7 @@ class _EntryOnly(Blueprint):
         for name in self.defaults:
             self.values[name].add(getattr(person, name))
         for name in self.lesions:
+            self.values[name].add(len(getattr(person, name)))
             for lesion in getattr(person, name):
                 for field in attrs.fields(type(lesion)):
                     if not field.name.startswith("_"):

@@ -117,7 +117,7 @@ def _simulated_risks(audited: FullModel) -> dict[Sex, dict[int, float]]:
         time, risks, squares = (totals.mean(f"{OUTCOME}{sex.name} {age} {k}")[0] for k in range(3))
         if time > 1e-12:
             means[sex][age] = float(risks / time)
-            does_vary |= squares * time > risks**2 * (1 + 1e-6)
+            does_vary |= squares * time > risks**2 * (1 + 1e-10)
     if not means:
         raise DoesNotApplyError(
             "None of the model's events is a death from a life table. Deaths that are scheduled, "

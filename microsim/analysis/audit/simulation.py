@@ -62,7 +62,8 @@ def too_few_note(noise: Mapping[str, Noise]) -> Iterator[str]:
     if names := ", ".join(f"'{name}'" for name, each in noise.items() if each.few.any()):
         yield (
             f"Some biases under {names} have no standard error: too few events told the models "
-            "apart, or none did. Simulate more people before relying on them."
+            "apart in cost or in QALYs, or none did. Simulate more people, unless the "
+            "simplification cannot affect that figure."
         )
 
 

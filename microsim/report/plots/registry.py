@@ -69,8 +69,8 @@ def plot(result: object, kind: str | None = None, **options: Any) -> Figure:
     found = drawings(result)
     if not found:
         raise InputError(
-            f"A {type(result).__name__} has no plots. Give a model, the result of an analysis, "
-            "or a run that `load_result` opened."
+            f"This {type(result).__name__} has no plots. There are plots of a model, of most "
+            "analyses' results, and of a run that `load_result` opened."
         )
     kind = next(iter(found)) if kind is None else kind
     if kind not in found:

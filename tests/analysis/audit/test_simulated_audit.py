@@ -265,3 +265,44 @@ def test_the_report_simulates_the_audit_only_when_asked(draws, words):
     blocks = [sections._about_audit(found.audit), found.audit]
     assert words in repr(blocks)
     assert "Both sides are cohorts" not in repr(blocks)
+
+
+def _in_the_tail(person):
+    person.state = max(0.0, person.draw("x", UNIFORM) - 0.98)
+    person.pay(1e4 * person.state)
+
+
+def _drawn_again_until_large(person):
+    person.state = 0.0
+    while person.state < 0.05:
+        person.state = person.draw("x", UNIFORM)
+    person.pay(person.state)
+
+
+@pytest.mark.parametrize(("enter", "banded"), [(_in_the_tail, 0), (_drawn_again_until_large, 0.5)])
+def test_a_trait_in_a_tail_or_drawn_again_is_banded(enter, banded):
+    row = ms.audit(Toy(horizon=1, on_entry=enter), people=1_000).simplified[BANDS].summary().iloc[0]
+    assert row["cost"] == pytest.approx(banded, abs=4 * (0.08 / 1_000) ** 0.5 * bool(banded))
+
+
+def test_a_treatment_effect_that_equal_mortality_levels_is_noted():
+    @define
+    class Patient(ms.Person):
+        frail: bool = False
+        treated: bool = False
+
+    @frozen
+    class Treated(ms.Model[Patient]):
+        start_age, horizon = 60, 10
+
+        def enter(self, patient):
+            patient.frail = patient.chance("frail", 0.5)
+
+        def events(self, patient):
+            yield ms.death(TABLE, hazard_ratio=(1 + patient.frail) / (1 + patient.treated))
+
+        def programmes(self):
+            yield ms.Programme("drug", ms.becomes(treated=True))
+
+    notes = ms.audit(Treated(), ["none", "drug"]).notes
+    assert any("takes away most of the gain of drug" in note for note in notes)
