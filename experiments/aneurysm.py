@@ -38,29 +38,70 @@ REFERENCE = {
         "count: emergency repairs": (199.42e-5, 0.45e-5, -113.68e-5, 0.35e-5),
     },
 }
+# From 25 million pairs: a change to both arms; and each increment with its standard error.
+CHANGED = ("cost", "qalys", "count: aneurysm deaths")
+CHANGES = {
+    "attendance 0.5": (
+        {"attendance": 0.5},
+        [(33.76, 0.11), (0.005341, 0.000052), (-117.84e-5, 0.90e-5)],
+    ),
+    "surgery from 5 cm": (
+        {"surgery_threshold": 5.0},
+        [(52.38, 0.14), (0.008058, 0.000064), (-188.6e-5, 1.1e-5)],
+    ),
+    "scans half as often": (
+        {"interval_small": 2.0, "interval_medium": 0.5},
+        [(46.20, 0.14), (0.007784, 0.000063), (-170.5e-5, 1.1e-5)],
+    ),
+    "no dropout": (
+        {"dropout_rate": 0.0},
+        [(56.70, 0.13), (0.009342, 0.000059), (-222.3e-5, 1.0e-5)],
+    ),
+    "no discounting": (
+        {"discount": 0.0},
+        [(50.12, 0.18), (0.01336, 0.00011), (-176.1e-5, 1.1e-5)],
+    ),
+}
 
 
-def compared(scenario, men):
-    """Our figures, the reference's, and their distance in standard errors of the difference."""
-    weights, reference = TRIAL_DIAMETERS if scenario == "mass" else DIAMETERS, REFERENCE[scenario]
+def simulated(model, weights, columns, men):
+    """Means and their standard errors, for those not invited and for the increment."""
     mean = variance = 0.0
     for seed, (low, high) in enumerate(pairwise(EDGES), 1):
         own = {cm: weight for cm, weight in weights.items() if low <= cm < high}
-        model = Aneurysm().with_scenario(scenario)
-        model = model.with_values(first_readings=microsim.Empirical(own))
-        result = microsim.run(model, engine="agents", people=1, seed=seed)
-        lives = result.individuals(range(men)).reindex(columns=list(reference), fill_value=0.0)
+        in_range = model.with_values(first_readings=microsim.Empirical(own))
+        result = microsim.run(in_range, engine="agents", people=1, seed=seed)
+        lives = result.individuals(range(men)).reindex(columns=list(columns), fill_value=0.0)
         none, invited = lives.loc["none"], lives.loc["ultrasound"]
         both = pd.concat({"not invited": none, "increment": invited - none}, axis=1)
         share = sum(own.values()) / sum(weights.values())
         mean, variance = mean + share * both.mean(), variance + share**2 * both.var() / men
+    return pd.DataFrame({"ours": mean, "se": np.sqrt(variance)})
+
+
+def beside(ours, theirs, their_errors):
+    """Our figures, the reference's, and their distance in standard errors of the difference."""
+    z = (ours["ours"] - theirs) / np.hypot(ours["se"], their_errors)
+    return ours.assign(reference=theirs, z=z)
+
+
+def compared(scenario, men):
+    """A scenario, against the reference."""
+    weights, reference = TRIAL_DIAMETERS if scenario == "mass" else DIAMETERS, REFERENCE[scenario]
+    ours = simulated(Aneurysm().with_scenario(scenario), weights, reference, men)
     theirs = np.array(list(reference.values())).T
-    table = pd.DataFrame({"ours": mean, "se": np.sqrt(variance), "reference": theirs[::2].ravel()})
-    errors = np.hypot(table["se"], theirs[1::2].ravel())
-    return table.assign(z=(table["ours"] - table["reference"]) / errors)
+    return beside(ours, theirs[::2].ravel(), theirs[1::2].ravel())
+
+
+def changed(name, men):
+    """The increments with one change, against the reference."""
+    values, reference = CHANGES[name]
+    ours = simulated(Aneurysm().with_values(**values), DIAMETERS, CHANGED, men)
+    return beside(ours.loc["increment"], *np.array(reference).T)
 
 
 if __name__ == "__main__":
-    for name in REFERENCE:
-        table = compared(name, int(sys.argv[1]) if sys.argv[1:] else 30_000)
-        print(f"\n{name}\n{table.to_string(float_format='{:.6g}'.format)}")
+    for compare, names in ((compared, REFERENCE), (changed, CHANGES)):
+        for name in names:
+            table = compare(name, int(sys.argv[1]) if sys.argv[1:] else 30_000)
+            print(f"\n{name}\n{table.to_string(float_format='{:.6g}'.format)}", flush=True)

@@ -24,3 +24,9 @@ def test_an_aorta_under_two_centimetres_is_never_found_and_never_ruptures():
     model = Aneurysm(first_readings=microsim.Empirical([1.9]))
     counts = microsim.run(model, engine="agents", people=200).counts()
     assert set(counts.index) == {"other deaths", "ultrasound invitations", "ultrasound attendances"}
+
+
+def test_a_changed_input_moves_the_increments_as_it_does_the_references():
+    table = EXPERIMENT["changed"]("attendance 0.5", 500)
+    assert table["z"].abs().max() < 4
+    assert table.loc["cost", "se"] < 2.5  # the change is of £16
