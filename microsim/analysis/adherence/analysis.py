@@ -9,7 +9,7 @@ import numpy as np
 from attrs import evolve, frozen
 from tqdm import tqdm
 
-from ...engines.arrays import Floats
+from ...engines.arrays import Flags, Floats
 from ...engines.blueprint import Blueprint
 from ...engines.cohort.engine import chains_of
 from ...engines.lives import Attributes
@@ -23,7 +23,6 @@ from ..core.result import Result
 from ..core.strata import ATTENDANCE, Grouping, entrants_met, label_of, traits_for
 from ..run.analysis import exact_result
 from ..subgroups.analysis import USUAL_ENGINE
-from ..subgroups.batches import Flags
 from ..subgroups.either_engine import PEOPLE_UNUSED, simulated_result
 from ..subgroups.totals import entrants_of
 from . import patterns

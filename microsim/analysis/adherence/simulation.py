@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from attrs import frozen
 
-from ...engines.arrays import Floats, Integers
+from ...engines.arrays import Flags, Floats, Integers
 from ...engines.blueprint import Blueprint
 from ...engines.cohort.variance import noise_of
 from ...engines.lives import Simulator
@@ -16,7 +16,7 @@ from ...engines.registry import simulator_for
 from ...engines.totals import Moments, Totals
 from ..core.rare_events import ENOUGH
 from ..subgroups import batches
-from ..subgroups.batches import Flags, error_of, is_clear
+from ..subgroups.batches import error_of, is_clear
 from ..subgroups.either_engine import OUTCOMES, booked, outcomes_of, too_few_expected
 from .patterns import Pattern
 from .sweep import Sweep, added, derived, figures_of

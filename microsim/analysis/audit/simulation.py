@@ -6,14 +6,14 @@ from typing import Self
 import numpy as np
 from attrs import frozen
 
-from ...engines.arrays import Floats, Integers
+from ...engines.arrays import Flags, Floats, Integers
 from ...engines.cohort.variance import noise_of
 from ...engines.lives import Lives, Occupancy, Simulator
 from ...engines.parallel.blocks import each_block
 from ...engines.totals import Moments, Totals
 from ...model.errors import InputError
 from ..core.standard_errors import NOISE, net_benefit_error
-from ..subgroups.batches import Flags, powers, powers_by_pair, too_few
+from ..subgroups.batches import powers, powers_by_pair, too_few
 from ..subgroups.either_engine import OUTCOMES, outcomes_of, too_few_expected
 from .full_model import FullModel, why_not
 

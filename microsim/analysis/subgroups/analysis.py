@@ -27,6 +27,7 @@ from ..core.strata import (
     traits_for,
 )
 from ..run.analysis import exact_result, result_of
+from .either_engine import PEOPLE_UNUSED
 from .result import Group, Heterogeneity
 from .totals import entrants_of, exact_by_group, noise_by_group, simulated_by_group, too_rare
 
@@ -69,8 +70,7 @@ def heterogeneity(
         overall = exact_result(chains, chosen, wtp=wtp)
         exact = _gathered(asked, grouping, overall, exact_by_group(chains, grouping))
         if spec_of(ran).is_exact:
-            unused = ["The cohort is exact, so the number of people changes nothing."]
-            return evolve(exact, notes=(*exact.notes, *unused * (people is not None)))
+            return evolve(exact, notes=(*exact.notes, *[PEOPLE_UNUSED] * (people is not None)))
     people, threads = checked_size(ran, people, threads)
     simulator = prepared.simulator(ran, seed)
     if exact is None:

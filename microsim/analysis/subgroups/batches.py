@@ -6,15 +6,13 @@
 from itertools import combinations
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...engines.arrays import Floats, Integers
+from ...engines.arrays import Flags, Floats, Integers
 from ..core.rare_events import ENOUGH
 from ..core.standard_errors import NOISE
 
 BATCHES = 100  # so a standard error is itself right to about 7%
 ROUNDING = 1e-9
-Flags = NDArray[np.bool_]
 
 
 def by_batch(values: Floats, people: Integers) -> Floats:

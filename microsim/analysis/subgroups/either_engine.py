@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from attrs import evolve, field, frozen
 
-from ...engines.arrays import Floats
+from ...engines.arrays import Flags, Floats
 from ...engines.cohort.variance import Noise
 from ...engines.lives import Lives
 from ...engines.prepared import Prepared
@@ -16,7 +16,6 @@ from ..approximations import collect as caveats
 from ..core.base import ModelResult
 from ..core.result import Result
 from ..run.analysis import exact_result, result_of
-from .batches import Flags
 from .totals import too_rare
 
 OUTCOMES = (COST, QALYS)

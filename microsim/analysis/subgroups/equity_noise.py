@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from attrs import frozen
 
-from ...engines.arrays import Floats, Integers
+from ...engines.arrays import Flags, Floats, Integers
 from ...engines.cohort.variance import noise_of
 from ...engines.lives import Simulator
 from ...engines.parallel.blocks import each_block
@@ -16,7 +16,7 @@ from ..core.increments import difference
 from ..core.rare_events import ENOUGH
 from ..core.strata import Grouping, Key
 from . import batches
-from .batches import Flags, error_of, ratio
+from .batches import error_of, ratio
 from .either_engine import OUTCOMES, outcomes_of, too_few_expected
 from .inequality import measures
 from .result import Heterogeneity

@@ -6,14 +6,12 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
 
-from ...arrays import Floats, Integers
+from ...arrays import Flags, Floats, Integers
 from ...compiled.disk_cache import kept_on_disk
 from .packing import Figures, Maps, PackedStages
 
 F = TypeVar("F", bound=Callable[..., Any])
-Flags = NDArray[np.bool_]
 # Shares by state and lane, and which states hold anyone. The other states' shares are stale.
 Cohort = tuple[Floats, Flags]
 
